@@ -1,0 +1,23 @@
+"""The error that users see without a traceback, and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A fault in the user's files or settings. The message gives the place, cause and fix."""
+
+
+def examples(names: Iterable[object], most: int = 3) -> str:
+    """The first few names, quoted, for a message."""
+    names = list(names)
+    shown = ", ".join(repr(str(name)) for name in names[:most])
+    return f"{shown}, …" if len(names) > most else shown or "none"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence with the nearest known name, or all of them when none is near."""
+    known = list(known)
+    if nearest := get_close_matches(name.lower(), known, n=1):
+        return f"Did you mean {nearest[0]!r}?"
+    return f"The choices are {examples(known, most=20)}."

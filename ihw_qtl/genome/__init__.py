@@ -1,0 +1,1 @@
+"""Positions, distances, bins, folds and test counts."""

@@ -1,0 +1,1 @@
+"""Association models, the scan and permutations: arrays in, arrays out."""

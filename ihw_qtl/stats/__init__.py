@@ -1,0 +1,1 @@
+"""Procedures, cross-weighting and weight learners: arrays in, arrays out, no genomics."""
