@@ -1,0 +1,1 @@
+"""The `ihw` call: its arguments, the cross-weighting loop, and its result."""

@@ -1,0 +1,137 @@
+"""Independent Hypothesis Weighting, from arguments to result."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ihw_qtl.arrays import Bools, Floats
+from ihw_qtl.errors import InputError
+from ihw_qtl.library.binning import bin_covariate
+from ihw_qtl.library.checks import as_series, checked_pvalues
+from ihw_qtl.library.counts import check_bins_are_fixed, with_counts
+from ihw_qtl.library.covariate import Covariate
+from ihw_qtl.library.cross_weighting import cross_weights
+from ihw_qtl.library.layout import Layout, check_no_empty_fold, labelled_folds, random_folds
+from ihw_qtl.library.options import Learner, Options
+from ihw_qtl.library.result import IHWResult, Outcome
+from ihw_qtl.stats.procedures import adjust, rejection_threshold
+from ihw_qtl.stats.storey import weighted_null_proportion
+from ihw_qtl.stats.thresholds import Budget
+from ihw_qtl.stats.weights import apply_floor
+
+
+def ihw(
+    pvalues: Any,
+    covariate: Any,
+    *,
+    alpha: float = 0.1,
+    procedure: str = "bh",
+    learner: str | Learner = "grenander",
+    folds: Any = 5,
+    bins: Any = "auto",
+    tv: float | str = "auto",
+    floor: float = 0.0,
+    null_proportion: bool = False,
+    seed: int = 0,
+    counts: Any = None,
+    k: int = 1,
+    tau: float | None = None,
+) -> IHWResult:
+    """Test many hypotheses, with weights that each fold learns from the others' p-values.
+
+    Args:
+        pvalues: One per test. NaN marks a row that was not tested.
+        covariate: Per test a number, a category, or a row of several. It must be independent of
+            the p-value under the null hypothesis.
+        alpha: The level at which the error rate is controlled.
+        procedure: "bh" or "by" for the FDR, "bonferroni" for the k-FWER.
+        learner: "grenander", "gbh", "betamix", "cars", or a function
+            `(training_pvalues, training_covariate, fold_covariate) -> fold_weights`.
+        folds: The number of random folds, or one label per test.
+        bins: For each numeric column: "auto", a number of quantile bins, or cut points.
+        tv: The Grenander weights' bound on total variation, or on distance from uniform where
+            bins have no order. "auto" chooses it within the training folds.
+        floor: Each weight w becomes (1 - floor)·w + floor.
+        null_proportion: Whether to add the Storey step to "bh".
+        seed: For the random folds.
+        counts: Where p-values were stored only below a cutoff, the number of all tests: per bin,
+            or as a table of bins × folds when `folds` are labels.
+        k: Bonferroni controls the chance of at least k false discoveries.
+        tau: P-values up to τ are hidden from the learner, and "bh" rejects no others, which gives
+            it a finite-sample guarantee. By default 0.5 for "gbh", 0.1 for "betamix", else none.
+
+    Raises:
+        ValueError: With the name of the argument and its first bad entry.
+    """
+    options = Options(alpha, procedure, learner, tv, floor, null_proportion, k, tau, seed)
+    given = as_series("pvalues", pvalues)
+    values = checked_pvalues(given)
+    tested = ~np.isnan(values)
+    values = values[tested]
+    columns = Covariate.of(covariate, given, tested, finite=learner in ("betamix", "cars"))
+    layout = _lay_out(given, tested, columns, options, folds, bins, counts)
+
+    # With no tests, m = 1 keeps every formula defined.
+    tests = max(int(layout.tests.sum()), 1)
+    learned = cross_weights(values, columns, layout, options, Budget.of(procedure, alpha, tests, k))
+    weights = apply_floor(learned.weights, floor) if floor else learned.weights
+    if null_proportion:
+        _apply_storey_step(weights, values, layout, options.storey_tau)
+    adjusted = adjust(
+        values, weights, procedure=procedure, tests=tests, k=k, tau=options.rejected_up_to
+    )
+    discoveries = int(np.count_nonzero(adjusted <= alpha))
+    threshold = rejection_threshold(procedure, alpha, tests, discoveries, k)
+    if counts is not None and np.any(layout.unstored):
+        _warn_if_cut_short(values, min(threshold * weights.max(initial=0), options.rejected_up_to))
+    outcome = Outcome(values, weights, adjusted, threshold, learned.local_fdr, learned.tv)
+    index = pvalues.index if isinstance(pvalues, pd.Series) else _index_of(covariate)
+    return IHWResult(outcome, options, layout, columns, index)
+
+
+def _lay_out(
+    pvalues: pd.Series,
+    tested: Bools,
+    covariate: Covariate,
+    options: Options,
+    folds: Any,
+    bins: Any,
+    counts: Any,
+) -> Layout:
+    generator = options.generator(0)
+    if np.isscalar(folds) or folds is None:
+        assigned = random_folds(folds, int(tested.sum()), generator)
+    else:
+        assigned = labelled_folds(folds, pvalues, tested)
+    layout = Layout(assigned, bin_covariate(covariate, bins))
+    if counts is not None:
+        if options.learner != "grenander" or options.null_proportion:
+            raise InputError(
+                "counts works only with learner='grenander' and without null_proportion: "
+                "the rest need the large p-values."
+            )
+        check_bins_are_fixed(covariate, bins)
+        layout = with_counts(layout, counts, generator)
+    check_no_empty_fold(layout)
+    return layout
+
+
+def _apply_storey_step(weights: Floats, pvalues: Floats, layout: Layout, tau: float) -> None:
+    for fold in np.flatnonzero(layout.tests.any(axis=1)).tolist():
+        members = layout.members(fold)
+        weights[members] /= weighted_null_proportion(pvalues[members], weights[members], tau)
+
+
+def _warn_if_cut_short(stored: Floats, largest_threshold: float) -> None:
+    if largest_threshold > stored.max(initial=0):
+        warnings.warn(
+            f"The largest threshold, {largest_threshold:.3g}, is above every stored p-value. The "
+            "result is valid, but storing p-values up to a higher cutoff may find more.",
+            stacklevel=3,
+        )
+
+
+def _index_of(covariate: Any) -> pd.Index | None:
+    return covariate.index if isinstance(covariate, pd.Series | pd.DataFrame) else None
