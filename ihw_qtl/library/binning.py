@@ -11,6 +11,7 @@ from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.errors import InputError
 from ihw_qtl.library.covariate import Covariate, is_categorical
 from ihw_qtl.library.options import check_count
+from ihw_qtl.stats.ranks import count_smaller, order_statistics
 
 TESTS_PER_BIN = 1500
 MOST_BINS = 40
@@ -41,13 +42,13 @@ def quantile_cuts(values: Floats, bins: int) -> Floats:
     """Cut points of bins that are closed on the right. Ties share a bin, so some may merge."""
     if len(values) == 0:
         return np.zeros(0)
-    rising = np.sort(values)
-    before_a_rise = rising[:-1] != rising[1:]
-    if np.count_nonzero(before_a_rise) < bins:
-        return rising[:-1][before_a_rise]
-    second_largest = rising[np.searchsorted(rising, rising[-1]) - 1]
-    cuts = rising[np.arange(1, bins) * len(rising) // bins - 1]
-    return np.unique(np.minimum(cuts, second_largest))
+    bins = min(bins, len(values))
+    ranks = np.arange(1, bins) * len(values) // bins - 1
+    cuts, largest = order_statistics(values, ranks), values.max()
+    if np.all(cuts < np.append(cuts[1:], largest)):
+        return cuts
+    distinct = pd.unique(values[values < largest])
+    return np.sort(distinct) if len(distinct) < bins else np.unique(cuts.clip(max=distinct.max()))
 
 
 def _automatic_count(columns: list[pd.Series]) -> int:
@@ -79,7 +80,7 @@ def _bin_column(column: pd.Series, bins: int | Floats) -> Bins:
     values = column.to_numpy()
     cuts = bins if isinstance(bins, np.ndarray) else quantile_cuts(values, bins)
     labels = pd.IntervalIndex.from_breaks(np.concatenate([[-np.inf], cuts, [np.inf]]))
-    return Bins(np.searchsorted(cuts, values).astype(np.int32), labels, ordered=True)
+    return Bins(count_smaller(cuts, values), labels, ordered=True)
 
 
 def _crossed(parts: list[Bins]) -> Bins:

@@ -31,10 +31,8 @@ def fit_majorant(pvalues: Floats, counts: Ints, tests: int) -> Majorant:
     inside = pvalues < 1
     knots = np.concatenate([[0.0], pvalues[inside], [1.0]])
     heights = np.concatenate([[0.0], np.cumsum(counts[inside]) / max(tests, 1), [1.0]])
-    widths = np.diff(knots)
-    corners = isotonic_regression(
-        np.diff(heights) / widths, weights=widths, increasing=False
-    ).blocks
+    widths, rises = knots[1:] - knots[:-1], heights[1:] - heights[:-1]
+    corners = isotonic_regression(rises / widths, weights=widths, increasing=False).blocks
     return Majorant(knots[corners], heights[corners])
 
 

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from ihw_qtl.arrays import Floats
+from ihw_qtl.stats.ranks import rising_order
 
 
 def harmonic(tests: int) -> float:
@@ -48,9 +49,14 @@ def adjust(
     The procedure at level α rejects exactly the tests whose adjusted p-value is at most α.
     """
     weighted = weighted_pvalues(pvalues, weights, tau)
-    order = np.argsort(weighted)
-    adjusted = np.empty(len(weighted))
-    adjusted[order] = adjust_sorted(weighted[order], tests or len(weighted), procedure, k)
+    tests = tests or len(weighted)
+    if procedure == "bonferroni":
+        return adjust_sorted(weighted, tests, procedure, k)
+    # Sorting is most of the cost, and from here up the adjusted p-value is 1 at any rank.
+    hopeful = np.flatnonzero(weighted < len(weighted) / max(tests, 1))
+    order = hopeful[rising_order(weighted[hopeful])]
+    adjusted = np.ones(len(weighted))
+    adjusted[order] = adjust_sorted(weighted[order], tests, procedure, k)
     return adjusted
 
 

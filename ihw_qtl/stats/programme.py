@@ -34,28 +34,42 @@ def programme_thresholds(
     bins, width = segments.bin[reached], width[reached]
     gain = share[bins] * width * (segments.rise / segments.width)[reached] / unit_gain
 
-    # Columns: segments, thresholds, absolute contrasts.
-    n_segments, n_bins, n_contrasts = len(bins), len(fits), len(contrasts)
-    lengths = sparse.coo_array((width / unit, (bins, np.arange(n_segments))), (n_bins, n_segments))
-    slack = sparse.eye_array(n_contrasts)
-    rows = [
-        [lengths, -sparse.eye_array(n_bins), sparse.coo_array((n_bins, n_contrasts))],
-        [-budget.level * unit_gain / unit * gain[None], share[None], None],
-    ]
-    upper = [np.zeros(n_bins), np.array([budget.fixed / unit])]
-    if np.isfinite(tv):
-        rows += [
-            [None, contrasts, -slack],
-            [None, -contrasts, -slack],
-            [None, -tv * share[None], np.ones((1, n_contrasts))],
-        ]
-        upper.append(np.zeros(2 * n_contrasts + 1))
-    matrix = sparse.block_array(
-        [[None if block is None else sparse.coo_array(block) for block in row] for row in rows],
-        format="csc",
+    # Rows: a bin's segments add up to its threshold; the mean; the budget; the variation.
+    n_segments, n_bins = len(bins), len(fits)
+    weight_rows = _weight_rows(share, tv, contrasts)
+    purchases = sparse.csc_array(
+        (
+            np.column_stack([width, -budget.level * unit_gain * gain]).ravel() / unit,
+            np.column_stack([bins, np.full(n_segments, n_bins + 1)]).ravel(),
+            2 * np.arange(n_segments + 1),
+        ),
+        shape=(len(weight_rows), n_segments),
     )
-    solution = _maximise(gain, matrix, np.concatenate(upper), equalities=n_bins)
+    matrix = sparse.hstack([purchases, sparse.csc_array(weight_rows)], format="csc")
+    upper = np.zeros(len(weight_rows))
+    upper[n_bins + 1] = budget.fixed / unit
+    solution = _maximise(gain, matrix, upper, equalities=n_bins + 1)
     return unit * np.maximum(solution[n_segments : n_segments + n_bins], 0)
+
+
+def _weight_rows(share: Floats, tv: float, contrasts: Floats) -> Floats:
+    """The constraints' coefficients of the thresholds, their mean, and the absolute contrasts."""
+    n_bins, n_contrasts = len(share), len(contrasts) if np.isfinite(tv) else 0
+    thresholds, mean, absolute = slice(n_bins), n_bins, slice(n_bins + 1, None)
+    rows = np.zeros((n_bins + 3 + 2 * n_contrasts, n_bins + 1 + n_contrasts))
+    rows[:n_bins, thresholds] = -np.eye(n_bins)
+    rows[n_bins, thresholds], rows[n_bins, mean] = share, -1
+    rows[n_bins + 1, mean] = 1
+    if n_contrasts:
+        above, below = np.split(rows[n_bins + 2 : -1], 2)
+        # A contrast with the mean is dense in the thresholds, and sparse with the mean's column.
+        with_mean = np.where(np.abs(contrasts + share) < 1e-15, 0, contrasts + share)
+        if np.count_nonzero(with_mean) < np.count_nonzero(contrasts):
+            contrasts, above[:, mean], below[:, mean] = with_mean, -1, 1
+        above[:, thresholds], below[:, thresholds] = contrasts, -contrasts
+        above[:, absolute] = below[:, absolute] = -np.eye(n_contrasts)
+        rows[-1, mean], rows[-1, absolute] = -tv, 1
+    return rows
 
 
 def _maximise(gain: Floats, matrix: sparse.csc_array, upper: Floats, equalities: int) -> Floats:

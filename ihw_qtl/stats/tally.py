@@ -11,7 +11,8 @@ from ihw_qtl.arrays import Floats, Ints
 CELLS_PER_DECADE = 50
 # No threshold is ever this small, and slopes of the ECDF stay finite above it.
 SMALLEST_P = 1e-100
-_CELLS = 100 * CELLS_PER_DECADE + 1
+# Up to this many cells per p-value, a full table is faster than sorting.
+_DENSE = 20
 
 
 @dataclass(frozen=True)
@@ -30,17 +31,22 @@ class Tally:
         """Tally p-values by group. `count` says how many tests each one stands for."""
         if len(pvalue) == 0:
             return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
-        pvalue = np.maximum(pvalue, SMALLEST_P)
-        cell = np.ceil(np.log10(pvalue) * CELLS_PER_DECADE).astype(np.int64) + _CELLS - 1
-        key = group.astype(np.int64) * _CELLS + cell
-        order = np.argsort(key)
-        key = key[order]
-        first = np.flatnonzero(np.diff(key, prepend=-1))
-        if count is None:
-            total = np.diff(first, append=len(key))
-        else:
-            total = np.add.reduceat(count[order], first)
-        return cls(key[first] // _CELLS, np.maximum.reduceat(pvalue[order], first), total)
+        pvalue = np.maximum(pvalue, SMALLEST_P, dtype=np.float64)
+        key = np.ceil(np.log10(pvalue) * CELLS_PER_DECADE).astype(np.int64)
+        key -= key.min()
+        cells = int(key.max()) + 1
+        key += group.astype(np.int64, copy=False) * cells
+        keys = None
+        if key.max() > _DENSE * len(key):
+            keys, key = np.unique(key, return_inverse=True)
+        largest = np.zeros(key.max() + 1)
+        np.maximum.at(largest, key, pvalue)
+        total = np.zeros(len(largest), np.int64)
+        np.add.at(total, key, 1 if count is None else count)
+        occupied = np.flatnonzero(largest > 0)
+        return cls(
+            (occupied if keys is None else keys) // cells, largest[occupied], total[occupied]
+        )
 
     @classmethod
     def merge(cls, tallies: Iterable["Tally"]) -> Self:

@@ -39,12 +39,11 @@ class Segments:
 
     @classmethod
     def of(cls, fits: Sequence[Majorant]) -> Self:
-        return cls(
-            np.repeat(np.arange(len(fits)), [len(fit.knots) - 1 for fit in fits]),
-            np.concatenate([fit.knots[:-1] for fit in fits]),
-            np.concatenate([np.diff(fit.knots) for fit in fits]),
-            np.concatenate([np.diff(fit.heights) for fit in fits]),
-        )
+        knots = np.concatenate([fit.knots for fit in fits])
+        heights = np.concatenate([fit.heights for fit in fits])
+        bins = np.repeat(np.arange(len(fits)), [len(fit.knots) for fit in fits])
+        left = np.flatnonzero(bins[:-1] == bins[1:])
+        return cls(bins[left], knots[left], np.diff(knots)[left], np.diff(heights)[left])
 
 
 def direct_thresholds(fits: Sequence[Majorant], tests: Ints, budget: Budget) -> Floats:
