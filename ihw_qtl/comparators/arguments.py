@@ -37,7 +37,7 @@ def finite_numbers(name: str, values: Any) -> Floats:
 def group_index(groups: Any, pvalues: Floats) -> Ints:
     """The groups numbered from 0, with none empty."""
     labels = as_series("groups", groups)
-    check_matches("groups", labels, as_series("pvalues", pvalues))
+    check_matches("groups", labels, pvalues)
     index, _ = pd.factorize(labels)
     if (index < 0).any():
         refuse("groups", labels, index < 0, "every test needs a group")
@@ -50,5 +50,5 @@ def group_members(index: Ints) -> list[Ints]:
 
 def covariate_design(covariate: Any, pvalues: Floats) -> Floats:
     tested = np.ones(len(pvalues), bool)
-    columns = Covariate.of(covariate, as_series("pvalues", pvalues), tested, finite=True)
+    columns = Covariate.of(covariate, pvalues, tested, finite=True)
     return design_matrix(columns.numeric_matrix())

@@ -4,12 +4,11 @@ import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ihw_qtl.arrays import Bools, Floats
 from ihw_qtl.errors import InputError
 from ihw_qtl.library.binning import bin_covariate
-from ihw_qtl.library.checks import as_series, checked_pvalues
+from ihw_qtl.library.checks import as_series, checked_pvalues, has_index
 from ihw_qtl.library.counts import check_bins_are_fixed, with_counts
 from ihw_qtl.library.covariate import Covariate
 from ihw_qtl.library.cross_weighting import cross_weights
@@ -66,12 +65,11 @@ def ihw(
         ValueError: With the name of the argument and its first bad entry.
     """
     options = Options(alpha, procedure, learner, tv, floor, null_proportion, k, tau, seed)
-    given = as_series("pvalues", pvalues)
-    values = checked_pvalues(given)
+    values = checked_pvalues(as_series("pvalues", pvalues))
     tested = ~np.isnan(values)
     values = values[tested]
-    columns = Covariate.of(covariate, given, tested, finite=learner in ("betamix", "cars"))
-    layout = _lay_out(given, tested, columns, options, folds, bins, counts)
+    columns = Covariate.of(covariate, pvalues, tested, finite=learner in ("betamix", "cars"))
+    layout = _lay_out(pvalues, tested, columns, options, folds, bins, counts)
 
     # With no tests, m = 1 keeps every formula defined.
     tests = max(int(layout.tests.sum()), 1)
@@ -87,12 +85,12 @@ def ihw(
     if counts is not None and np.any(layout.unstored):
         _warn_if_cut_short(values, min(threshold * weights.max(initial=0), options.rejected_up_to))
     outcome = Outcome(values, weights, adjusted, threshold, learned.local_fdr, learned.tv)
-    index = pvalues.index if isinstance(pvalues, pd.Series) else _index_of(covariate)
+    index = next((given.index for given in (pvalues, covariate) if has_index(given)), None)
     return IHWResult(outcome, options, layout, columns, index)
 
 
 def _lay_out(
-    pvalues: pd.Series,
+    pvalues: Any,
     tested: Bools,
     covariate: Covariate,
     options: Options,
@@ -131,7 +129,3 @@ def _warn_if_cut_short(stored: Floats, largest_threshold: float) -> None:
             "result is valid, but storing p-values up to a higher cutoff may find more.",
             stacklevel=3,
         )
-
-
-def _index_of(covariate: Any) -> pd.Index | None:
-    return covariate.index if isinstance(covariate, pd.Series | pd.DataFrame) else None

@@ -9,6 +9,10 @@ from ihw_qtl.arrays import Bools, Floats
 from ihw_qtl.errors import InputError
 
 
+def has_index(values: Any) -> bool:
+    return isinstance(values, pd.Series | pd.DataFrame)
+
+
 def as_series(name: str, values: Any) -> pd.Series:
     """Shares memory with an array, and keeps the index and type of a Series."""
     if isinstance(values, pd.Series):
@@ -44,15 +48,20 @@ def checked_pvalues(pvalues: pd.Series) -> Floats:
     return values
 
 
-def check_matches(name: str, values: pd.Series | pd.DataFrame, pvalues: pd.Series) -> None:
+def check_matches(name: str, values: Any, pvalues: Any) -> None:
     """Entries are matched by position, so indexes that say otherwise are an error."""
     if len(values) != len(pvalues):
         raise InputError(
             f"{name} has {len(values)} entries and pvalues has {len(pvalues)}: "
             f"entry {min(len(values), len(pvalues))} is in only one of them."
         )
+    if not (has_index(values) and has_index(pvalues)):
+        return
     ours, theirs = values.index, pvalues.index
-    if ours.equals(theirs) or _is_positional(ours) or _is_positional(theirs):
+    if ours.equals(theirs):
+        return
+    # Default row numbers name nothing, unless the other index is a shuffle of them.
+    if (_is_positional(ours) or _is_positional(theirs)) and not ours.isin(theirs).all():
         return
     for position, (label, expected) in enumerate(zip(ours, theirs, strict=True)):
         if label != expected:

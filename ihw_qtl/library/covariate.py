@@ -8,7 +8,7 @@ import pandas as pd
 
 from ihw_qtl.arrays import Bools, Floats, Ints
 from ihw_qtl.errors import InputError
-from ihw_qtl.library.checks import as_series, check_matches, present_entries, refuse
+from ihw_qtl.library.checks import as_series, check_matches, has_index, present_entries, refuse
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Covariate:
     tested: Bools
 
     @classmethod
-    def of(cls, covariate: Any, pvalues: pd.Series, tested: Bools, *, finite: bool) -> Self:
+    def of(cls, covariate: Any, pvalues: Any, tested: Bools, *, finite: bool) -> Self:
         table = _as_table(covariate)
-        check_matches("covariate", table, pvalues)
+        check_matches("covariate", covariate, pvalues)
         columns = []
         for label, column in table.items():
             name = "covariate" if table.shape[1] == 1 else f"covariate[{label!r}]"
@@ -39,7 +39,7 @@ class Covariate:
     def as_given(self, tests: Ints) -> Any:
         """A copy of some tests' rows: pandas if the user gave pandas, and otherwise an array."""
         rows = np.flatnonzero(self.tested)[tests]
-        if isinstance(self.given, pd.Series | pd.DataFrame):
+        if has_index(self.given):
             return self.given.iloc[rows]
         return np.asarray(self.given)[rows]
 

@@ -15,6 +15,7 @@ from ihw_qtl.library.options import STOREY_TAU, Learner, Options
 from ihw_qtl.stats.betamix import betamix_thresholds, fit_betamix
 from ihw_qtl.stats.glm import design_matrix
 from ihw_qtl.stats.grenander import Majorant, fit_majorants
+from ihw_qtl.stats.ranks import blocks
 from ihw_qtl.stats.storey import gbh_weights
 from ihw_qtl.stats.tally import Evidence, Tally
 from ihw_qtl.stats.thresholds import Budget
@@ -84,7 +85,8 @@ def _grenander(visible: Floats, layout: Layout, options: Options, budget: Budget
 
 def _evidence_by_fold(pvalues: Floats, layout: Layout) -> list[Evidence]:
     folds, bins = layout.shape
-    tally = Tally.of(layout.cell, pvalues)
+    tallies = [Tally.of(layout.cell[part], pvalues[part]) for part in blocks(len(pvalues))]
+    tally = tallies[0] if len(tallies) == 1 else Tally.merge(tallies)
     edges = np.searchsorted(tally.group, np.arange(folds + 1) * bins)
     parts = [slice(*edges[fold : fold + 2]) for fold in range(folds)]
     return [
@@ -115,7 +117,7 @@ def _grenander_fdr(fits: list[Majorant], layout: Layout, fold: int, pvalues: Flo
     """π₀ / f(p), where a bin's π₀ is its mean fitted density over the large p-values."""
     bins = layout.bins.index[layout.members(fold)]
     order = np.argsort(bins, kind="stable")
-    by_bin = np.split(order, np.searchsorted(bins[order], np.arange(1, len(fits))))
+    by_bin = np.split(order, np.cumsum(np.bincount(bins, minlength=len(fits))))[:-1]
     local_fdr = np.ones(len(pvalues))
     for fit, tests in zip(fits, by_bin, strict=True):
         null = (1 - np.interp(STOREY_TAU, fit.knots, fit.heights)) / (1 - STOREY_TAU)

@@ -37,7 +37,9 @@ class Layout:
     @cached_property
     def cell(self) -> Ints:
         """Each stored test's position in a flattened folds × bins table."""
-        return self.folds.index.astype(np.intp) * self.shape[1] + self.bins.index
+        cell = np.multiply(self.folds.index, self.shape[1], dtype=np.intp)
+        cell += self.bins.index
+        return cell
 
     @cached_property
     def tests(self) -> Ints:
@@ -58,10 +60,10 @@ def random_folds(folds: Any, tests: int, generator: np.random.Generator) -> Fold
     return Folds(generator.integers(folds, size=tests, dtype=np.int32), pd.RangeIndex(folds), True)
 
 
-def labelled_folds(folds: Any, pvalues: pd.Series, tested: Bools) -> Folds:
+def labelled_folds(folds: Any, pvalues: Any, tested: Bools) -> Folds:
     """The folds are the labels that occur, or the categories of a categorical."""
     labels = as_series("folds", folds)
-    check_matches("folds", labels, pvalues)
+    check_matches("folds", folds, pvalues)
     categories = present_entries("folds", labels.astype("category"), tested).array
     return Folds(categories.codes.astype(np.int32), categories.categories, random=False)
 

@@ -84,7 +84,7 @@ def _maximise(gain: Floats, matrix: sparse.csc_array, upper: Floats, equalities:
     model.col_lower_ = np.zeros(n_columns)
     model.col_upper_ = np.concatenate([np.ones(len(gain)), np.full(others, np.inf)])
     model.row_lower_ = np.where(np.arange(n_rows) < equalities, upper, -np.inf)
-    model.row_upper_ = upper
+    model.row_upper_ = upper.astype(np.float64)
     model.a_matrix_.start_ = matrix.indptr
     model.a_matrix_.index_ = matrix.indices
     model.a_matrix_.value_ = matrix.data

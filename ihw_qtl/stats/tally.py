@@ -50,7 +50,7 @@ class Tally:
 
     @classmethod
     def merge(cls, tallies: Iterable["Tally"]) -> Self:
-        parts = [cls.of(np.zeros(0, np.int64), np.zeros(0)), *tallies]
+        parts: list[Tally] = [cls.of(np.zeros(0, np.int64), np.zeros(0)), *tallies]
         return cls.of(
             np.concatenate([part.group for part in parts]),
             np.concatenate([part.pvalue for part in parts]),

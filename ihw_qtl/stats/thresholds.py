@@ -62,7 +62,7 @@ def direct_thresholds(fits: Sequence[Majorant], tests: Ints, budget: Budget) -> 
         last = overspent[0] - 1
         bought[last] = left[last] / cost[last]
         bought[last + 1 :] = 0
-    return np.bincount(segments.bin, bought[rank] * segments.width, minlength=len(fits))
+    return np.bincount(segments.bin, bought[rank] * segments.width, len(fits)).astype(float)
 
 
 def expected_share(fits: Sequence[Majorant], tests: Ints, thresholds: Floats) -> float:
