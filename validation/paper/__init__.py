@@ -1,0 +1,1 @@
+"""The simulations and counterexamples of Ignatiadis and Huber, against their results."""
