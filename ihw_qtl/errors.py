@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+ERROR_MARK = "ihw-qtl error: "
+
 
 class InputError(ValueError):
     """A fault in the user's files or settings. The message gives the place, cause and fix."""

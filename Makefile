@@ -1,0 +1,25 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SNAKEFILES := Snakefile workflow ihw_qtl/template/Snakefile
+
+.PHONY: demo test lint
+
+demo: $(VENV)/installed
+	test -f demo/config.yaml || $(BIN)/ihw-qtl simulate demo
+	cd demo && "$(abspath $(BIN))/ihw-qtl" run --configfile config.yaml --cores 2 --forceall --quiet rules host
+
+test: $(VENV)/installed
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TESTS)
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check $(SNAKEFILES)
+	$(BIN)/snakemake --lint
+
+$(VENV)/installed: pyproject.toml envs/constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable '.[dev]'
+	touch $@

@@ -1,0 +1,35 @@
+# Paths are relative to the directory in which the workflow runs. Every key but the inputs shows
+# its default, and README.md beside this file explains them all.
+
+genotypes: data/genotypes.vcf.gz    # VCF, BCF, or PLINK's .bed or .pgen; {chrom} for one file each
+phenotypes: data/phenotypes.bed.gz  # chr, start, end, phenotype_id, then a column per sample
+# covariates: data/covariates.tsv   # of the regression
+output: results
+
+# Another mapper's results, in place of the scan.
+# associations:
+#   path: nominal/{chrom}.parquet
+#   max_p: 1                        # the cutoff at which it stored pairs
+
+scan:
+  model: linear                     # or anova, interaction
+  window: null                      # in bp; null tests the whole chromosome
+  maf: 0.05
+  transform: none                   # or inverse-normal
+  max_p: auto                       # stores p <= 0.01 within 1 Mb and p <= 1e-4 beyond
+
+weights:
+  bins: auto                        # or a list of upper edges in bp
+  folds: chromosome                 # or a BED of regions, for a study of one chromosome
+  tv: auto                          # bound on the weights' total variation; or a number, inf
+  floor: 0.05
+
+test:
+  procedure: by                     # or bonferroni, reshaped, bh
+  alpha: 0.01
+
+# Which phenotypes have a QTL.
+# phenotype_test:
+#   permutations: 1000
+#   window: 1000000
+#   alpha: 0.05

@@ -1,0 +1,3 @@
+from ihw_qtl.cli import main
+
+main(prog_name="ihw-qtl")

@@ -1,0 +1,1 @@
+"""Checks of the assumptions, and the stored pairs condensed for the report."""

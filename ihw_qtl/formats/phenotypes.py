@@ -1,0 +1,144 @@
+"""Phenotypes: a BED of 4 or 6 leading columns and one column per sample, or positions alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ihw_qtl.arrays import Bools, Floats, Ints
+from ihw_qtl.errors import InputError
+from ihw_qtl.formats.dialect import NUMBER
+from ihw_qtl.formats.samples import Samples
+from ihw_qtl.formats.table import Kind, Table, open_filled_table
+
+CHROM_NAMES = ("chr", "chrom", "chromosome", "seqnames")
+_ID_NAMES = ("phenotype_id", "pid", "gene_id", "id", "gene", "name", "")
+_STRANDS = {"+", "-", "−", ".", "*"}
+
+
+@dataclass(frozen=True)
+class Phenotypes:
+    """In the file's order. Intervals are BED's: the first base is `start + 1`."""
+
+    ids: list[str]
+    chroms: list[str]
+    start: Ints
+    end: Ints
+    on_minus_strand: Bools
+    groups: list[str] | None  # the fifth of six leading columns
+    values: Floats  # phenotypes × samples, NaN where missing
+
+
+@dataclass(frozen=True)
+class _Columns:
+    chrom: int
+    start: int
+    end: int
+    id: int
+    group: int | None = None
+    strand: int | None = None
+
+
+class PhenotypeFile:
+    def __init__(self, path: Path) -> None:
+        expected = "the columns chr, start, end and phenotype_id, then one per sample"
+        self._table = table = open_filled_table(path, 4, expected)
+        self._columns = _locate_columns(table)
+        if NUMBER.fullmatch(table.header[self._columns.start]):
+            raise InputError(f"{path} has no header. Add a first line that names {expected}.")
+        leading = set(vars(self._columns).values())
+        self._sample_columns = [
+            column for column, name in enumerate(table.header) if name and column not in leading
+        ]
+        self.samples = Samples(path, [table.header[column] for column in self._sample_columns])
+
+    def read(self, samples: Sequence[int] = ()) -> Phenotypes:
+        """All rows, with the values of the samples at these indices."""
+        value_columns = [self._sample_columns[sample] for sample in samples]
+        return _read(self._table, self._columns, value_columns, first_base=0, has_header=True)
+
+
+def _locate_columns(table: Table) -> _Columns:
+    chrom, start, end = table.find(*CHROM_NAMES), table.find("start"), table.find("end")
+    if chrom is None or start is None or end is None:
+        chrom, start, end = range(3) if table.header[0] else range(1, 4)
+    name = end + 1
+    # Only a table that is not laid out as a BED has its names elsewhere.
+    if (chrom, start, end) != (0, 1, 2) or table.row_word == "row":
+        found = table.find(*_ID_NAMES)
+        name = name if found is None else found
+    if name >= len(table.header):
+        raise InputError(f"{table.path} has no column phenotype_id. Add it as the fourth.")
+    strand = table.find("strand")
+    sixth = {row[end + 3] for row in table.sample if len(row) > end + 3}
+    if strand is None and sixth and sixth <= _STRANDS:
+        strand = end + 3
+    group = end + 2 if strand == end + 3 and name != end + 2 else None
+    return _Columns(chrom, start, end, name, group, strand)
+
+
+def read_phenotype_positions(path: Path) -> Phenotypes:
+    """Matrix eQTL's table of name, chromosome, first base and last base."""
+    table = open_filled_table(path, 4, "the columns id, chromosome, start and end")
+    first = 1 if len(table.header) > 4 and not table.header[0] else 0
+    columns = _Columns(chrom=first + 1, start=first + 2, end=first + 3, id=first)
+    has_header = not NUMBER.fullmatch(table.header[columns.start])
+    return _read(table, columns, [], first_base=1, has_header=has_header)
+
+
+def _read(
+    table: Table, columns: _Columns, value_columns: list[int], first_base: int, has_header: bool
+) -> Phenotypes:
+    labels = (columns.chrom, columns.id, columns.group, columns.strand)
+    kinds: dict[int, Kind] = {column: "text" for column in labels if column is not None}
+    kinds |= dict.fromkeys([columns.start, columns.end, *value_columns], "number")
+    lines: dict[str, int] = {}
+    chroms: list[str] = []
+    groups: list[str] = []
+    starts, ends, minus, values = [], [], [], []
+    for rows in table.rows(kinds, has_header):
+        for row, name in enumerate(rows.names(columns.id)):
+            if lines.setdefault(name, rows.lines[row]) != rows.lines[row]:
+                raise InputError(
+                    f"{rows.place(row)}: phenotype {name!r} is also on {table.row_word} "
+                    f"{lines[name]}. Give each phenotype one row and a name of its own."
+                )
+        chroms += rows.names(columns.chrom)
+        start, end = rows.integers(columns.start), rows.integers(columns.end)
+        rows.refuse(end < start, columns.end, "ends before the start. Put the lower one first.")
+        starts.append(np.maximum(start - first_base, 0))
+        ends.append(end)
+        if columns.group is not None:
+            groups += rows.columns[columns.group].to_pylist()
+        strands = [""] * len(rows)
+        if columns.strand is not None:
+            strands = rows.columns[columns.strand].to_pylist()
+        minus += [strand in ("-", "−", "-1") for strand in strands]
+        block = np.empty((len(value_columns), len(rows)))
+        for sample, column in enumerate(value_columns):
+            block[sample] = rows.numbers(column)
+            rows.refuse(np.isinf(block[sample]), column, "is not finite. Write a number or NA.")
+        values.append(block.T)
+    if not lines:
+        raise InputError(f"{table.path} has no phenotypes. Add a row for each.")
+    return Phenotypes(
+        list(lines),
+        chroms,
+        np.concatenate(starts),
+        np.concatenate(ends),
+        np.array(minus),
+        groups or None,
+        np.concatenate(values),
+    )
+
+
+def read_phenotype_groups(path: Path) -> dict[str, str]:
+    """Phenotype and group, one pair per line. A header is harmless: it names no phenotype."""
+    table = open_filled_table(path, 2, "two columns: phenotype and group")
+    groups: dict[str, str] = {}
+    for rows in table.rows({0: "text", 1: "text"}, has_header=False):
+        for row, (name, group) in enumerate(zip(rows.names(0), rows.names(1), strict=True)):
+            if groups.setdefault(name, group) != group:
+                raise InputError(f"{rows.place(row)}: {name!r} is in two groups. Keep one.")
+    return groups

@@ -1,0 +1,85 @@
+"""Sample names: lists of them, and matching the spellings of different files."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ihw_qtl.errors import InputError, examples
+from ihw_qtl.formats.table import open_filled_table
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The samples of one file, in its order. PLINK's files give a family for each."""
+
+    path: Path
+    names: list[str]
+    families: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        repeated = [name for name, count in Counter(self.full_names()).items() if count > 1]
+        if repeated:
+            raise InputError(
+                f"{self.path}: sample {examples(repeated)} appears more than once. "
+                "Remove or rename the repeats."
+            )
+
+    def full_names(self) -> list[str]:
+        if self.families is None:
+            return self.names
+        return [f"{family}_{name}" for family, name in zip(self.families, self.names, strict=True)]
+
+    def spellings(self) -> list[list[str]]:
+        """The names as other files may give them, the most literal first."""
+        undoubled = [re.sub(r"^(?:0_(.+)|(.+)_\2)$", r"\1\2", name) for name in self.names]
+        literal = [self.full_names(), self.names, undoubled]
+        return literal + [[_as_r_writes(name) for name in names] for names in literal]
+
+
+def _as_r_writes(name: str) -> str:
+    """What R's make.names does to a column name."""
+    name = name if re.match(r"[^\W\d_]|\.(?!\d)", name) else f"X{name}"
+    return re.sub(r"[^\w.]", ".", name)
+
+
+def match_samples(reference: Samples, other: Samples) -> dict[int, int]:
+    """For each sample of `reference` that `other` has, its index there."""
+    matches: dict[int, int] = {}
+    for ours, theirs in zip(reference.spellings(), other.spellings(), strict=True):
+        taken = set(matches.values())
+        our_names = _indices_by_name(ours, set(matches))
+        for name, their_indices in _indices_by_name(theirs, taken).items():
+            if name not in our_names:
+                continue
+            if len(their_indices) > 1 or len(our_names[name]) > 1:
+                raise InputError(
+                    f"{other.path}: {name!r} could be more than one sample of {reference.path}. "
+                    "Give each sample one name of its own in both files (FID_IID for PLINK)."
+                )
+            matches[our_names[name][0]] = their_indices[0]
+    return matches
+
+
+def _indices_by_name(names: Sequence[str], taken: set[int]) -> dict[str, list[int]]:
+    indices: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        if index not in taken:
+            indices.setdefault(name, []).append(index)
+    return indices
+
+
+def read_sample_list(path: Path) -> Samples:
+    """One name per line, or PLINK's FID and IID."""
+    table = open_filled_table(path, 1, "one sample name per line")
+    has_header = table.find("iid", "sample", "sample_id", "samples", "id") is not None
+    has_families = table.find("fid") == 0 if has_header else len(table.header) > 1
+    columns = [0, 1] if has_families else [0]
+    entries = dict.fromkeys(
+        entry
+        for rows in table.rows(dict.fromkeys(columns, "text"), has_header)
+        for entry in zip(*map(rows.names, columns), strict=True)
+    )
+    families = [entry[0] for entry in entries] if has_families else None
+    return Samples(path, [entry[-1] for entry in entries], families)

@@ -1,0 +1,143 @@
+"""VCF and BCF files: the header, and the records as blocks of text."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ihw_qtl.errors import InputError
+from ihw_qtl.formats.samples import Samples
+from ihw_qtl.formats.streams import (
+    check_bgzf_end,
+    damaged,
+    decode,
+    is_bgzf,
+    line_blocks,
+    raw_blocks,
+)
+from ihw_qtl.formats.variants import Selection, VariantBlock
+from ihw_qtl.formats.vcf_records import FIXED_FIELDS, RecordError, parse_records
+
+_BLOCK_BYTES = 2**20
+_CONTIG = re.compile(rb"##contig=<(?:.*?,)?ID=([^,>]+)")
+
+
+class VcfFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._is_binary = next(raw_blocks(path, 4), b"") == b"BCF\x02"
+        self._contigs: list[str] = []
+        self._header_lines = 0
+        if self._is_binary:
+            with self._htslib("VariantFile") as file:
+                names, self._contigs = list(file.header.samples), list(file.header.contigs)
+        else:
+            names = self._read_header()
+        if not names:
+            raise InputError(
+                f"{path} has no samples in its #CHROM line. Use a VCF with genotypes, "
+                "and tabs between its columns."
+            )
+        self.samples = Samples(path, names)
+
+    def _read_header(self) -> list[str]:
+        lines = (line for block in line_blocks(self.path, 2**16) for line in block.splitlines())
+        for line in lines:
+            self._header_lines += 1
+            if contig := _CONTIG.match(line):
+                self._contigs.append(contig[1].decode(errors="replace"))
+            elif line.upper().startswith(b"#CHROM"):
+                if first_record := next(lines, b""):
+                    self._contigs.append(first_record.split(b"\t")[0].decode(errors="replace"))
+                fields = decode(self.path, line, self._header_lines).rstrip().split("\t")
+                return [name.strip() for name in fields[FIXED_FIELDS:]]
+            elif line.strip() and not line.startswith(b"#"):
+                break
+        raise InputError(
+            f"{self.path} has no #CHROM line before its records. `genotypes` should name a VCF, "
+            "a BCF, or PLINK's .bed or .pgen."
+        )
+
+    @contextmanager
+    def _htslib(self, reader: str, **options: str) -> Iterator[Any]:
+        import pysam
+
+        check_bgzf_end(self.path)
+        pysam.set_verbosity(0)
+        try:
+            with getattr(pysam, reader)(str(self.path), **options) as file:
+                yield file
+        except (OSError, ValueError, NotImplementedError) as error:
+            raise damaged(self.path, error) from None
+
+    def named_contigs(self) -> list[str]:
+        return self._contigs
+
+    def _index(self) -> str | None:
+        """An index older than its file may leave records out, and is not used."""
+        for suffix in (".csi", ".tbi"):
+            index = self.path.with_name(self.path.name + suffix)
+            if index.exists() and index.stat().st_mtime >= self.path.stat().st_mtime:
+                return str(index)
+        return None
+
+    def indexed_contigs(self) -> list[str] | None:
+        if not is_bgzf(self.path) or (index := self._index()) is None:
+            return None
+        if self._is_binary:
+            with self._htslib("VariantFile", index_filename=index) as file:
+                return list(file.index)
+        with self._htslib("TabixFile", index=index) as file:
+            return list(file.contigs)
+
+    def blocks(self, selection: Selection) -> Iterator[VariantBlock]:
+        if selection.contigs is not None:
+            for contig in selection.contigs:
+                place = partial("record {1} of {0}".format, contig)
+                yield from self._parse(_joined(self._records(contig)), place, 0, selection)
+        elif self._is_binary:
+            yield from self._parse(_joined(self._records(None)), "record {}".format, 0, selection)
+        else:
+            blocks = line_blocks(self.path, _BLOCK_BYTES)
+            yield from self._parse(blocks, "line {}".format, self._header_lines, selection)
+
+    def _records(self, contig: str | None) -> Iterator[str]:
+        """htslib writes BCF records as text, so one parser serves both formats."""
+        index = self._index() if contig else None
+        if self._is_binary:
+            options = {"index_filename": index} if index else {}
+            with self._htslib("VariantFile", **options) as file:
+                for record in file.fetch(contig) if contig else file:
+                    yield str(record)[:-1]
+        else:
+            with self._htslib("TabixFile", index=str(index), encoding="utf-8") as file:
+                yield from file.fetch(contig)
+
+    def _parse(
+        self, blocks: Iterable[bytes], place: Callable[[int], str], skip: int, selection: Selection
+    ) -> Iterator[VariantBlock]:
+        done = 0
+        for block in blocks:
+            if done < skip:
+                *header, block = block.split(b"\n", skip - done)
+                done += len(header)
+            try:
+                variants, lines = parse_records(block, len(self.samples.names), selection)
+            except RecordError as error:
+                raise InputError(f"{self.path}, {place(done + error.line + 1)}: {error}") from None
+            done += lines
+            if variants is not None:
+                yield variants
+
+
+def _joined(records: Iterable[str]) -> Iterator[bytes]:
+    lines, size = [], 0
+    for record in records:
+        lines.append(record)
+        size += len(record)
+        if size >= _BLOCK_BYTES:
+            yield "\n".join([*lines, ""]).encode()
+            lines, size = [], 0
+    yield "\n".join([*lines, ""]).encode()

@@ -1,0 +1,66 @@
+"""Projecting the intercept and the covariates out of genotypes and phenotypes."""
+
+import numpy as np
+
+from ihw_qtl.arrays import Bools, Floats
+
+# What is left of a vector below this share of its length is rounding error.
+_NEGLIGIBLE = 1e-7
+_RANK_TOLERANCE = 1e-10
+
+
+def row_norms(rows: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+
+
+def centre(rows: Floats) -> Floats:
+    """Rows less their means, with missing values at the mean, that is at zero."""
+    means = rows.mean(axis=1, keepdims=True)
+    centred = rows - means
+    if (gappy := np.flatnonzero(np.isnan(means))).size:
+        centred[gappy] = np.nan_to_num(rows[gappy] - np.nanmean(rows[gappy], axis=1, keepdims=True))
+    return centred
+
+
+def is_constant(rows: Floats) -> Bools:
+    return ~(np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1))
+
+
+def covariate_basis(covariates: Floats) -> Floats:
+    """Orthonormal rows, as many as the rank, for covariates × samples less the intercept."""
+    varying = centre(centre(covariates[~is_constant(covariates)]))
+    if not len(varying):
+        return varying
+    _, singular, basis = np.linalg.svd(varying / row_norms(varying)[:, None], full_matrices=False)
+    return np.ascontiguousarray(basis[singular > _RANK_TOLERANCE * singular[0]])
+
+
+def unit_residuals(
+    rows: Floats, basis: Floats, also: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Each row's residual, scaled to length 1, and its length; zeros where nothing is left.
+
+    `also` has one more unit vector per row to project out, orthogonal to the basis.
+    """
+    residuals = centre(rows)
+    norms = full_norms = row_norms(residuals)
+    if len(basis):
+        residuals -= (residuals @ basis.T) @ basis
+    if also is not None:
+        residuals -= np.einsum("ij,ij->i", residuals, also)[:, None] * also
+    if len(basis) or also is not None:
+        norms = row_norms(residuals)
+    # A constant row does not always centre to exactly zero.
+    noise = 1e-14 * np.sqrt(rows.shape[1]) * np.abs(np.nan_to_num(rows[:, 0]))
+    norms = np.where(norms > _NEGLIGIBLE * full_norms + noise, norms, 0.0)
+    residuals *= np.divide(1.0, norms, out=np.zeros(len(norms)), where=norms > 0)[:, None]
+    return residuals, norms
+
+
+def inverse_normal(rows: Floats) -> Floats:
+    """Normal quantiles of rank / (n + 1) in each row. Ties share a rank; NaN stays."""
+    from scipy.special import ndtri
+    from scipy.stats import rankdata
+
+    present = (~np.isnan(rows)).sum(axis=1, keepdims=True)
+    return ndtri(rankdata(rows, axis=1, nan_policy="omit") / (present + 1))

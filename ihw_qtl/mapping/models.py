@@ -1,0 +1,87 @@
+"""The association models. Each turns a variant into one or two orthonormal directions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.errors import InputError
+from ihw_qtl.mapping.covariates import centre, unit_residuals
+from ihw_qtl.mapping.pvalues import pvalues
+
+GENOTYPE_TERMS = {"linear": 1, "anova": 2, "interaction": 2}
+
+
+@dataclass(frozen=True)
+class Directions:
+    """A phenotype's products with these vectors are all that the test needs."""
+
+    vectors: Floats  # directions × variants × samples; zero where a term adds nothing
+    tested: int  # the first so many directions are tested, and the rest adjusted for
+    norms: Floats  # the length of the term that the slope refers to; NaN for no slope
+    terms: Ints  # per variant, the tested directions that are not zero
+    residual_df: Ints
+
+    def r2(self, products: Floats) -> Floats:
+        """The share of the phenotype's remaining variance that the tested terms explain."""
+        squares = products * products
+        explained = squares[: self.tested].sum(axis=0)
+        if len(products) == self.tested:
+            return explained
+        left = 1 - squares[self.tested :].sum(axis=0)
+        return np.divide(explained, left, out=np.zeros_like(left), where=left > 1e-12)
+
+    def statistics(
+        self, products: Floats, variant: Ints, phenotype_norms: Floats | float
+    ) -> dict[str, Floats]:
+        """Of pairs, from their products (directions × pairs) and their variants' indices."""
+        residual_df, norms = self.residual_df[variant], self.norms[variant]
+        p, neg_log10_p = pvalues(self.r2(products), self.terms[variant], residual_df)
+        unit = phenotype_norms / np.where(norms > 0, norms, np.nan)
+        unexplained = np.maximum(1 - (products * products).sum(axis=0), 0)
+        return {
+            "slope": products[0] * unit,
+            "slope_se": np.sqrt(unexplained / residual_df) * unit,
+            "pval_nominal": p,
+            "neg_log10_p": neg_log10_p,
+        }
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    basis: Floats  # of the covariates
+    interaction: Floats | None = None  # the covariate that the genotype interacts with
+
+    @property
+    def covariate_df(self) -> int:
+        """What the intercept and the covariates leave."""
+        return self.basis.shape[1] - 1 - len(self.basis)
+
+    def directions(self, dosages: Floats) -> Directions:
+        """Dosages are variants × samples, with NaN for a missing call."""
+        if self.name == "anova":
+            return self._anova(dosages)
+        additive, norms = unit_residuals(dosages, self.basis)
+        terms = (norms > 0).astype(np.int64)
+        if self.interaction is None:
+            return Directions(additive[None], 1, norms, terms, self.covariate_df - terms)
+        term = centre(dosages) * (self.interaction - self.interaction.mean())
+        product, norms = unit_residuals(term, self.basis, also=additive)
+        tested = (norms > 0).astype(np.int64)
+        vectors = np.stack([product, additive])
+        return Directions(vectors, 1, norms, tested, self.covariate_df - terms - tested)
+
+    def _anova(self, dosages: Floats) -> Directions:
+        """The dosage and an indicator of heterozygotes span the three genotypes."""
+        genotypes = np.rint(dosages)
+        if (genotypes > 2).any():
+            raise InputError(
+                "scan.model: anova knows the genotypes 0, 1 and 2, and the data have more copies "
+                "of an allele. Use model: linear."
+            )
+        additive, additive_norms = unit_residuals(genotypes, self.basis)
+        dominance, norms = unit_residuals(np.abs(genotypes - 1), self.basis, also=additive)
+        terms = (additive_norms > 0).astype(np.int64) + (norms > 0)
+        vectors = np.stack([additive, dominance])
+        return Directions(vectors, 2, np.full(len(terms), np.nan), terms, self.covariate_df - terms)

@@ -1,0 +1,47 @@
+"""The F test in terms of the share of variance that the tested terms explain."""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from ihw_qtl.arrays import Floats, Ints
+
+_SMALLEST_DIRECT = 1e-290
+_LEAST_UNEXPLAINED = float(np.finfo(float).eps)
+
+
+def pvalues(r2: Floats, terms: Ints, residual_df: Ints) -> tuple[Floats, Floats]:
+    """The p-values, and their -log10, which stays finite where p underflows.
+
+    `terms` is 1 or 2, or 0 for a variant that cannot be tested, which gets p = 1.
+    """
+    r2, terms, residual_df = np.broadcast_arrays(r2, terms, residual_df)
+    unexplained = np.clip(1 - r2, _LEAST_UNEXPLAINED, 1)
+    a = residual_df / 2
+    log_p = np.where(terms == 2, a * np.log(unexplained), 0.0)
+    p = np.exp(log_p)
+    one = terms == 1
+    p[one] = special.betainc(a[one], 0.5, unexplained[one])
+    tail = one & (p < _SMALLEST_DIRECT)
+    np.log(p, out=log_p, where=one & ~tail)
+    log_p[tail] = _log_tail(a[tail], unexplained[tail])
+    p[tail] = np.exp(log_p[tail])
+    return p, np.abs(log_p) / np.log(10)
+
+
+def _log_tail(a: Floats, x: Floats) -> Floats:
+    """log I_x(a, 1/2) by its hypergeometric series, whose terms fall 100-fold this far out."""
+    term, total = np.ones(len(a)), np.ones(len(a))
+    for k in range(8):
+        term = term * (k + 0.5) / (a + 1 + k) * -x / (1 - x)
+        total += term
+    return a * np.log(x) - 0.5 * np.log1p(-x) - np.log(a) - special.betaln(a, 0.5) + np.log(total)
+
+
+@cache
+def least_r2(max_p: float, terms: int, residual_df: int) -> float:
+    """Just under the share of variance at which the p-value reaches `max_p`."""
+    if max_p >= 1:
+        return 0.0
+    return float(special.betainccinv(max(terms, 1) / 2, residual_df / 2, max_p)) * (1 - 1e-9)

@@ -1,0 +1,117 @@
+"""The scan: screen every pair of a block of variants, then recompute the survivors in float64."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.genome.distance import Cutoffs, Intervals, distance
+from ihw_qtl.mapping.int8_screen import Int8Screen
+from ihw_qtl.mapping.models import GENOTYPE_TERMS, Directions, Model
+from ihw_qtl.mapping.pvalues import least_r2
+from ihw_qtl.mapping.screen import Float32Screen, Screen, all_pairs
+
+_GATHERED_VALUES = 2**15  # rows gathered for recomputation stay in cache
+
+
+class Scanner:
+    """Holds one region's phenotypes, as unit residuals and their lengths, sorted by start."""
+
+    def __init__(
+        self,
+        model: Model,
+        residuals: Floats,
+        norms: Floats,
+        intervals: Intervals,
+        *,
+        window: int | None,
+        cutoffs: Cutoffs,
+        compiled: bool = True,
+    ) -> None:
+        self.model, self.residuals, self.norms, self.intervals = model, residuals, norms, intervals
+        self.window, self.cutoffs = window, cutoffs
+        self._int8 = None
+        # At a loose cutoff, the pairs within the 8-bit margin cost more than the products save.
+        if compiled and cutoffs.far <= 1e-3:
+            self._int8 = Int8Screen.if_possible(residuals, GENOTYPE_TERMS[model.name])
+
+    @cached_property
+    def _float32(self) -> Screen:
+        return Float32Screen(self.residuals)
+
+    @property
+    def screen_name(self) -> str:
+        return "int8" if self._int8 else "float32"
+
+    def scan(self, dosages: Floats, positions: Ints) -> dict[str, Any]:
+        """The pairs at or below the cutoffs, by variant and then phenotype."""
+        directions = self.model.directions(dosages)
+        variant, phenotype = self._candidates(directions, positions)
+        start, end = self.intervals.start[phenotype], self.intervals.end[phenotype]
+        distances = distance(positions[variant], start, end)
+        if self.window is not None:
+            inside = distances <= self.window
+            variant, phenotype, distances = variant[inside], phenotype[inside], distances[inside]
+
+        products = self._exact_products(directions.vectors, variant, phenotype)
+        r2 = directions.r2(products)
+        near, far = (self._least_r2(directions, p) for p in (self.cutoffs.near, self.cutoffs.far))
+        kept = np.flatnonzero(
+            r2 >= np.where(distances <= self.cutoffs.boundary, near[variant], far[variant])
+        )
+        kept = kept[np.argsort(variant[kept] * len(self.intervals) + phenotype[kept])]
+        variant, phenotype, distances = variant[kept], phenotype[kept], distances[kept]
+        pairs = {
+            "variant": variant,
+            "phenotype": phenotype,
+            "distance": distances,
+            **directions.statistics(products[:, kept], variant, self.norms[phenotype]),
+        }
+        stored = pairs["pval_nominal"] <= self.cutoffs.at(distances)
+        return {name: column[stored] for name, column in pairs.items()}
+
+    def _candidates(self, directions: Directions, positions: Ints) -> tuple[Ints, Ints]:
+        cutoffs = self.cutoffs
+        tested = self.intervals.near(positions[0], positions[-1], self.window)
+        if cutoffs.near == cutoffs.far:
+            return self._screen(self._int8 or self._float32, directions, cutoffs.far, [tested])
+        reach = cutoffs.boundary if self.window is None else min(cutoffs.boundary, self.window)
+        near = self.intervals.near(positions[0], positions[-1], reach)
+        found = [self._screen(self._float32, directions, max(cutoffs.near, cutoffs.far), [near])]
+        far = [range(tested.start, near.start), range(near.stop, tested.stop)]
+        if any(far):
+            found.append(self._screen(self._int8 or self._float32, directions, cutoffs.far, far))
+        variants, phenotypes = zip(*found, strict=True)
+        return np.concatenate(variants), np.concatenate(phenotypes)
+
+    def _screen(
+        self, screen: Screen, directions: Directions, max_p: float, spans: list[range]
+    ) -> tuple[Ints, Ints]:
+        """r² ≥ T is the same as Σ tested² / T + Σ adjusted-for² ≥ 1."""
+        least = self._least_r2(directions, max_p)
+        if least.min() <= 0:
+            return all_pairs(len(least), spans)
+        scales = np.ones(directions.vectors.shape[:2])
+        scales[: directions.tested] = least**-0.5
+        return screen.candidates(directions.vectors, scales, spans)
+
+    def _least_r2(self, directions: Directions, max_p: float) -> Floats:
+        df = self.model.covariate_df
+        table = [
+            [least_r2(max_p, terms, max(df - used, 1)) for used in range(3)] for terms in range(3)
+        ]
+        return np.array(table)[directions.terms, df - directions.residual_df]
+
+    def _exact_products(self, vectors: Floats, variant: Ints, phenotype: Ints) -> Floats:
+        """Pair by pair, so that a result does not depend on which other pairs survived."""
+        products = np.empty((len(vectors), len(variant)))
+        step = max(_GATHERED_VALUES // vectors.shape[2], 1)
+        for start in range(0, len(variant), step):
+            rows = slice(start, start + step)
+            phenotypes = self.residuals.take(phenotype[rows], axis=0)
+            for direction, out in zip(vectors, products, strict=True):
+                np.einsum(
+                    "ij,ij->i", direction.take(variant[rows], axis=0), phenotypes, out=out[rows]
+                )
+        return products

@@ -1,0 +1,1 @@
+"""Which phenotypes have a QTL: the two methods of the step `assess_phenotypes`."""

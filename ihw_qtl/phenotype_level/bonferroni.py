@@ -1,0 +1,51 @@
+"""Weighted Bonferroni per phenotype, for imported results with no genotypes to permute."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.store.associations import Pairs
+from ihw_qtl.store.leads import Leads
+
+_LEAD_COLUMNS = (
+    *("phenotype_id", "chrom", "variant_id", "pos", "distance"),
+    *("slope", "slope_se", "pval_nominal", "neg_log10_p"),
+)
+
+
+def bonferroni_results(
+    own: Leads, stored: Iterable[Pairs], edges: Ints, weights: Floats, group_of: dict[str, str]
+) -> list[dict[str, Any]]:
+    """The smallest P / W of each group times the sum of its tests' W. Unstored pairs have p = 1."""
+    names = own.names.to_pylist()
+    keys: dict[tuple[bool, str], int] = {}
+    group = np.array(
+        [keys.setdefault((n in group_of, group_of.get(n, n)), len(keys)) for n in names]
+    )
+    results: list[dict[str, Any]] = [{} for _ in keys]
+    budgets = np.zeros((2, len(keys)))
+    for name, index, tests in zip(names, group, own.tests, strict=True):
+        budgets[:, index] += tests @ weights, tests.sum()
+        results[index] = {"phenotype_id": name, "group_id": group_of.get(name)}
+    smallest = np.full(budgets.shape, np.inf)
+    for pairs in stored:
+        row, inside = pairs.rows_among(own.names, edges[-1])
+        table, owner = pairs.table.filter(inside).select(_LEAD_COLUMNS), group[row]
+        pvalues = pairs.pvalues[inside]
+        weighted = pvalues / weights[np.searchsorted(edges, pairs["distance"][inside])]
+        for is_plain, values in enumerate((weighted, pvalues)):
+            order = np.lexsort((values, owner))
+            best = order[np.diff(owner[order], prepend=-1) > 0]
+            best = best[values[best] < smallest[is_plain, owner[best]]]
+            smallest[is_plain, owner[best]] = values[best]
+            for index, lead in zip(owner[best], table.take(best).to_pylist(), strict=True):
+                plain = {f"unweighted_{key}": lead[key] for key in ("variant_id", "pval_nominal")}
+                results[index] |= plain if is_plain else lead
+    for result, values, budget in zip(results, smallest.T, budgets.T, strict=True):
+        result["tests"] = int(budget[1])
+        if result["tests"]:
+            bounds = np.minimum(values * budget, 1)
+            result["pval_bonferroni"], result["unweighted_pval_bonferroni"] = bounds
+    return results

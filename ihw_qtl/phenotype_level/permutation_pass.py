@@ -1,0 +1,124 @@
+"""The permutation pass over the phenotypes of one region."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.genome.distance import distance
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.permutation import (
+    Block,
+    Piece,
+    null_scores,
+    observed_statistics,
+    permutations,
+    permuted_residuals,
+)
+from ihw_qtl.stats.beta_approximation import calibrate
+from ihw_qtl.store.design import TestedRegion, block_size
+from ihw_qtl.store.study import Study
+
+_CACHED_BYTES = 2**29
+
+
+@dataclass(frozen=True)
+class PassSettings:
+    model: Model
+    edges: Ints  # of the lead bins; the last is the window
+    weights: Floats  # per bin, never rising
+    permutations: int
+    seed: int
+
+
+class PermutationPass:
+    def __init__(self, study: Study, tested: TestedRegion, settings: PassSettings) -> None:
+        self._study, self._tested, self._settings = study, tested, settings
+        self._residuals = study.array("residuals")
+        self._size = block_size(study.samples)
+        blocks = max(_CACHED_BYTES // (24 * self._size * study.samples), 2)
+        self._block = lru_cache(min(blocks, 32))(self._load_block)
+        self._first, self._stop = tested.phenotypes.intervals.spans(tested.pos, settings.edges[-1])
+
+    def _load_block(self, index: int) -> Block:
+        variants = self._tested.variants[index * self._size : (index + 1) * self._size]
+        dosages = self._tested.genotypes.dosages(variants)
+        return Block.of(variants.start, dosages, self._settings.model.directions(dosages))
+
+    def _distances(self, phenotype: int, variants: Ints) -> Ints:
+        intervals, index = self._tested.phenotypes.intervals, self._index(phenotype)
+        pos = self._tested.genotypes.pos[variants]
+        return distance(pos, intervals.start[index], intervals.end[index])
+
+    def _index(self, phenotype: int) -> int:
+        return phenotype - self._tested.phenotypes.rows.start
+
+    def _window(self, phenotype: int) -> range:
+        return range(self._first[self._index(phenotype)], self._stop[self._index(phenotype)])
+
+    def _pieces(self, phenotype: int) -> Iterator[Piece]:
+        window = self._window(phenotype)
+        for index in range(window.start // self._size, (window.stop - 1) // self._size + 1):
+            block, offset = self._block(index), index * self._size
+            rows = np.arange(max(window.start - offset, 0), min(window.stop - offset, self._size))
+            level = np.searchsorted(
+                self._settings.edges, self._distances(phenotype, block.first + rows)
+            )
+            yield Piece(block, rows, level)
+
+    def test(self, name: str, phenotypes: list[int]) -> dict[str, Any]:
+        """The result of one group, whose phenotypes are rows of the study and permuted alike."""
+        table, settings = self._study.phenotypes, self._settings
+        members = [row for row in phenotypes if self._window(row)]
+        if not members:
+            return {"phenotype_id": table["phenotype_id"][phenotypes[0]].as_py(), "tests": 0}
+        parts = [
+            observed_statistics(self._pieces(row), self._residuals[row], table["norm"][row].as_py())
+            for row in members
+        ]
+        found: dict[str, Any] = {key: np.concatenate([p[key] for p in parts]) for key in parts[0]}
+        owner = np.repeat(members, [len(part["variant"]) for part in parts])
+        # With the greatest weight at 1, the smallest P / W is at most 1, as a Beta variable is.
+        weights = settings.weights / settings.weights[found["level"].min()]
+        scores = found["neg_log10_p"] + np.log10(weights[found["level"]]), found["neg_log10_p"]
+        lead, plain_lead = (int(np.argmax(score)) for score in scores)
+
+        null = np.concatenate(list(self._null_scores(name, members, weights)), axis=1)
+        pval_perm, pval_beta = calibrate(10.0 ** -scores[0][lead], 10.0 ** -null[0])
+        plain_perm, plain_beta = calibrate(10.0 ** -scores[1][plain_lead], 10.0 ** -null[1])
+        variant, names = found["variant"][lead], self._tested.genotypes.variants["variant_id"]
+        return {
+            "phenotype_id": table["phenotype_id"][owner[lead]].as_py(),
+            "tests": len(owner),
+            "variant_id": names[variant].as_py(),
+            "pos": self._tested.genotypes.pos[variant],
+            "distance": self._distances(owner[lead], variant),
+            **{k: found[k][lead] for k in ("slope", "slope_se", "pval_nominal", "neg_log10_p")},
+            "pval_perm": pval_perm,
+            "pval_beta": pval_beta,
+            "unweighted_variant_id": names[found["variant"][plain_lead]].as_py(),
+            "unweighted_pval_nominal": found["pval_nominal"][plain_lead],
+            "unweighted_pval_perm": plain_perm,
+            "unweighted_pval_beta": plain_beta,
+        }
+
+    def _null_scores(self, name: str, members: list[int], weights: Floats) -> Iterator[Floats]:
+        """Seeded by name, so that neither chunks nor other phenotypes change the result."""
+        settings, model = self._settings, self._settings.model
+        digest = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
+        generator = np.random.default_rng([settings.seed, digest])
+        for orders in permutations(generator, self._study.samples, settings.permutations):
+            scores = [
+                null_scores(
+                    self._pieces(row),
+                    permuted_residuals(self._residuals[row], orders, model.basis),
+                    weights,
+                    model.covariate_df,
+                )
+                for row in members
+            ]
+            yield np.maximum(np.max(scores, axis=0), 0)

@@ -1,0 +1,56 @@
+"""The study's chromosomes and the regions that make its folds."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from ihw_qtl.errors import InputError, examples
+from ihw_qtl.formats.bed import read_intervals
+from ihw_qtl.genome.chromosomes import ChromosomeMatcher, chromosome_key, natural_order
+from ihw_qtl.genome.folds import Region, whole_chromosome
+from ihw_qtl.store.notes import Notes
+
+
+def distinct_chromosomes(names: list[str]) -> list[str]:
+    """Each chromosome once, in its first spelling."""
+    spellings = {chromosome_key(name): name for name in reversed(dict.fromkeys(names))}
+    return sorted(spellings.values(), key=natural_order)
+
+
+def kept_chromosomes(chromosomes: list[str], excluded: list[str], notes: Notes) -> list[str]:
+    match = ChromosomeMatcher(chromosomes, excluded)
+    if unknown := [name for name in excluded if not match(name)]:
+        notes.warn(f"exclude_chromosomes names {examples(unknown)}, where no phenotype lies.")
+    left_out = set(map(match, excluded))
+    if left_out >= set(chromosomes):
+        raise InputError("Config: exclude_chromosomes leaves no phenotype. Exclude fewer.")
+    return [name for name in chromosomes if name not in left_out]
+
+
+def fold_regions(folds: str, chromosomes: list[str], notes: Notes) -> list[Region]:
+    """Sorted by chromosome and start. Regions with the same name in the BED are one fold."""
+    if folds == "chromosome":
+        return [whole_chromosome(name) for name in chromosomes]
+    intervals = read_intervals(Path(folds))
+    names = list(dict.fromkeys(interval.chrom for interval in intervals))
+    match = ChromosomeMatcher(chromosomes, names)
+    notes.name("chromosomes", "in the folds' BED alone", (n for n in names if not match(n)))
+    placed = sorted(
+        (chromosomes.index(chrom), interval.start, interval)
+        for interval in intervals
+        if (chrom := match(interval.chrom))
+    )
+    if not placed:
+        raise InputError(
+            f"{folds} has regions on {examples(names)}, and the phenotypes lie on "
+            f"{examples(chromosomes)}. Use the same chromosomes."
+        )
+    for (chrom_index, _, left), (next_index, _, right) in pairwise(placed):
+        if chrom_index == next_index and right.start < left.end:
+            raise InputError(
+                f"{folds}, line {right.line}: the region overlaps that of line {left.line}. "
+                "Folds must be independent, so make the regions disjoint."
+            )
+    return [
+        Region(chromosomes[index], start, end, name or f"{chromosomes[index]}:{start}-{end}")
+        for index, _, (_, start, end, name, _) in placed
+    ]

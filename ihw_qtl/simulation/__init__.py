@@ -1,0 +1,1 @@
+"""Seeded studies with LD and known effects."""

@@ -1,0 +1,30 @@
+"""What a simulated study looks like. Each field is also an option of `ihw-qtl simulate`."""
+
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+
+def _option(default: float, least: float, most: float, help_text: str) -> Any:
+    return field(default=default, metadata={"range": (least, most), "help": help_text})
+
+
+@dataclass(frozen=True)
+class Simulation:
+    seed: int = _option(0, 0, inf, "The same seed gives the same files.")
+    samples: int = _option(120, 10, inf, "Number of samples.")
+    chromosomes: int = _option(4, 1, inf, "Number of chromosomes.")
+    length: int = _option(20_000_000, 1000, 2**29 - 1, "Length of each chromosome in bp.")
+    variants: int = _option(20_000, 1, inf, "Number of variants over all chromosomes.")
+    phenotypes: int = _option(800, 1, inf, "Number of phenotypes over all chromosomes.")
+    covariates: int = _option(3, 0, inf, "Number of covariates that act on the phenotypes.")
+    ld_length: int = _option(40_000, 1, inf, "Length in bp of the independent blocks of LD.")
+    qtl_share: float = _option(0.4, 0, 1, "Share of phenotypes that have a QTL.")
+    qtl_chromosomes: float = _option(1.0, 0, 1, "Share of chromosomes, from the first, with QTLs.")
+    qtl_distance: float = _option(
+        40_000.0, 1, inf, "Typical distance of a QTL in bp; inf puts it anywhere on the chromosome."
+    )
+    effect: float = _option(0.6, 0, 100, "Typical effect of a near QTL, in SDs of noise per SD.")
+    annotated_qtls: float = _option(
+        0.0, 0, 1, "Share of QTLs moved into annotation.bed, which covers a fifth of the genome."
+    )

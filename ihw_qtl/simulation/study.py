@@ -1,0 +1,174 @@
+"""Writes a simulated study, its truth and its config."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pysam
+import yaml
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.errors import InputError
+from ihw_qtl.formats.bed import read_intervals
+from ihw_qtl.formats.tsv import write_tsv
+from ihw_qtl.genome.distance import distance
+from ihw_qtl.simulation.genotypes import simulate_calls
+from ihw_qtl.simulation.settings import Simulation
+from ihw_qtl.simulation.vcf_writer import variant_names, vcf_header, vcf_records
+from ihw_qtl.store.files import written_whole
+
+FILES = {
+    "genotypes": "genotypes.vcf.gz",
+    "phenotypes": "phenotypes.bed.gz",
+    "covariates": "covariates.tsv",
+    "annotation": "annotation.bed",
+    "truth": "truth.tsv",
+    "config": "config.yaml",
+}
+_ANNOTATED_EVERY, _ANNOTATED_LENGTH = 100_000, 20_000
+
+
+@dataclass(frozen=True)
+class _Chromosome:
+    name: str
+    length: int
+    start: Ints
+    end: Ints
+    ids: list[str]
+
+
+def simulate_study(
+    folder: Path, settings: Simulation, positions: Path | None = None
+) -> dict[str, str]:
+    """Gives the config. `positions` is a BED that sets the chromosomes and the phenotypes."""
+    paths = {key: folder.absolute() / name for key, name in FILES.items()}
+    if present := [path for path in paths.values() if path.exists()]:
+        raise InputError(f"{present[0]} exists, and is not overwritten. Choose another folder.")
+    generator = np.random.default_rng(settings.seed)
+    chromosomes = _read_layout(positions) if positions else _random_layout(generator, settings)
+    lengths = np.array([chromosome.length for chromosome in chromosomes])
+    counts = np.diff(np.round(np.cumsum(lengths) / lengths.sum() * settings.variants), prepend=0)
+    if (counts > lengths).any():
+        raise InputError("There are more variants than bp. Raise --length.")
+    samples = [f"S{number:04d}" for number in range(1, settings.samples + 1)]
+    covariates = generator.normal(size=(settings.covariates, settings.samples)).round(4)
+
+    phenotypes, truths = [], []
+    with (
+        written_whole(paths["genotypes"]) as temporary,
+        pysam.BGZFile(str(temporary), "wb2", None) as vcf,
+    ):
+        vcf.write(vcf_header({c.name: c.length for c in chromosomes}, samples))
+        for index, (chromosome, count) in enumerate(zip(chromosomes, counts, strict=True)):
+            pos = np.sort(generator.choice(chromosome.length, int(count), replace=False)) + 1
+            has_qtls = index < settings.qtl_chromosomes * len(chromosomes) and count > 0
+            share = settings.qtl_share * has_qtls
+            values, truth = _simulate_chromosome(generator, settings, chromosome, pos, share, vcf)
+            values += generator.normal(0, 0.3, (len(values), len(covariates))) @ covariates
+            places = [
+                [chromosome.name] * len(values),
+                chromosome.start,
+                chromosome.end,
+                chromosome.ids,
+            ]
+            names = ["#chr", "start", "end", "phenotype_id", *samples]
+            columns = [
+                pa.array(places[0], pa.string()),
+                *places[1:3],
+                pa.array(places[3], pa.string()),
+            ]
+            phenotypes.append(pa.table([*columns, *values.round(4).T], names=names))
+            truths.append(truth)
+    pysam.tabix_index(str(paths["genotypes"]), preset="vcf", force=True)
+    write_tsv(paths["phenotypes"], phenotypes[0].column_names, phenotypes)
+    write_tsv(paths["truth"], truths[0].column_names, truths)
+    paths["annotation"].write_text(
+        "".join(
+            f"{chromosome.name}\t{start}\t{start + _ANNOTATED_LENGTH}\n"
+            for chromosome in chromosomes
+            for start in range(0, chromosome.length, _ANNOTATED_EVERY)
+        ),
+        encoding="utf-8",
+    )
+    config = {key: str(paths[key]) for key in ("genotypes", "phenotypes")}
+    if settings.covariates:
+        ids = [f"factor{number + 1}" for number in range(settings.covariates)]
+        table = pa.table([ids, *covariates.T], names=["id", *samples])
+        write_tsv(paths["covariates"], table.column_names, [table])
+        config["covariates"] = str(paths["covariates"])
+    text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+    paths["config"].write_text(text, encoding="utf-8")
+    return config
+
+
+def _random_layout(generator: np.random.Generator, settings: Simulation) -> list[_Chromosome]:
+    chromosomes = []
+    for index, numbers in enumerate(
+        np.array_split(np.arange(settings.phenotypes), settings.chromosomes)
+    ):
+        start = np.sort(generator.integers(settings.length, size=len(numbers)))
+        ids = [f"gene{number + 1:05d}" for number in numbers]
+        chromosomes.append(_Chromosome(f"chr{index + 1}", settings.length, start, start + 1, ids))
+    return chromosomes
+
+
+def _read_layout(path: Path) -> list[_Chromosome]:
+    intervals = read_intervals(path)
+    chromosomes = []
+    for name in dict.fromkeys(interval.chrom for interval in intervals):
+        own = sorted(interval for interval in intervals if interval.chrom == name)
+        start, end = np.array([(interval.start, interval.end) for interval in own]).T
+        ids = [interval.name or f"peak{interval.line}" for interval in own]
+        chromosomes.append(_Chromosome(name, int(end.max()), start, end, ids))
+    return chromosomes
+
+
+def _simulate_chromosome(
+    generator: np.random.Generator,
+    settings: Simulation,
+    chromosome: _Chromosome,
+    pos: Ints,
+    qtl_share: float,
+    vcf: Any,
+) -> tuple[Floats, pa.Table]:
+    """Writes the variants; gives the phenotypes' values and their QTLs."""
+    affected = np.flatnonzero(generator.random(len(chromosome.ids)) < qtl_share)
+    start, end = chromosome.start[affected], chromosome.end[affected]
+    if np.isfinite(settings.qtl_distance):
+        target = (start + end) / 2 + settings.qtl_distance * generator.standard_t(
+            2, len(affected)
+        ) / 2
+    else:
+        target = generator.random(len(affected)) * chromosome.length
+    moved = generator.random(len(affected)) < settings.annotated_qtls
+    nearest_annotated = np.round(target / _ANNOTATED_EVERY) * _ANNOTATED_EVERY
+    target[moved] = (nearest_annotated + generator.random(len(affected)) * _ANNOTATED_LENGTH)[moved]
+    causal = np.searchsorted((pos[1:] + pos[:-1]) / 2, target)
+
+    dosages = np.zeros((len(causal), settings.samples))
+    blocks = (pos - 1) // settings.ld_length
+    for first, calls in simulate_calls(generator, blocks, settings.samples):
+        vcf.write(vcf_records(chromosome.name, pos[first : first + len(calls)], calls))
+        here = (causal >= first) & (causal < first + len(calls))
+        dosages[here] = calls[causal[here] - first].sum(axis=2)
+
+    distances = distance(pos[causal], start, end)
+    size = settings.effect * generator.gamma(4, 1 / 4, len(causal))
+    size /= (1 + distances / settings.qtl_distance) ** 0.25
+    slopes = generator.choice([-1, 1], len(causal)) * size / np.maximum(dosages.std(axis=1), 0.1)
+    values = generator.normal(size=(len(chromosome.ids), settings.samples))
+    values[affected] += slopes[:, None] * dosages
+    # A pair is truly associated exactly when its variant lies in the QTL's block.
+    truth = {
+        "phenotype_id": pa.array(chromosome.ids, pa.string()).take(affected),
+        "variant_id": variant_names(chromosome.name, pos[causal]),
+        "chrom": pa.repeat(chromosome.name, len(causal)),
+        "pos": pos[causal],
+        "distance": distances,
+        "slope": slopes,
+        "ld_first": blocks[causal] * settings.ld_length + 1,
+        "ld_last": (blocks[causal] + 1) * settings.ld_length,
+    }
+    return values, pa.table(truth)

@@ -1,0 +1,1 @@
+"""What the Snakefiles need from Python: commands, resources, recovery and messages."""

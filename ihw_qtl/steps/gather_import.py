@@ -1,0 +1,67 @@
+"""Collects one chromosome's imported pairs, sorted, and each pair once."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ihw_qtl.errors import InputError
+from ihw_qtl.store.associations import SCHEMA, write_associations
+from ihw_qtl.store.files import read_json
+from ihw_qtl.store.plan import Plan
+from ihw_qtl.store.study import Study
+from ihw_qtl.store.tables import read_batches
+
+_IDENTITY = ["pos", "ref", "alt", "variant_id", "phenotype_id"]
+_TAKEN_AT_ONCE = 2**18
+
+
+def gather_import(
+    *,
+    study: Path,
+    plan: Path,
+    imported: list[Path],
+    associations: Path,
+    chrom: str,
+    counted_from: str,
+) -> None:
+    name = Plan(plan).chromosomes[chrom]
+    batches: list[pa.RecordBatch] = []
+    for folder in imported:
+        chromosomes = read_json(folder / "part.json")["chromosome_of_batch"]
+        indices = [index for index, other in enumerate(chromosomes) if other == name]
+        batches += read_batches(folder / "pairs.arrow", indices)
+    pairs = pa.Table.from_batches(batches, SCHEMA)
+    order = pc.sort_indices(pairs, [(key, "ascending") for key in [*_IDENTITY, "pval_nominal"]])
+
+    def as_before(column: str) -> np.ndarray:
+        values = pairs[column].take(order)
+        both_null = pc.and_(values[1:].is_null(), values[:-1].is_null())
+        return pc.equal(values[1:], values[:-1]).fill_null(both_null).to_numpy()
+
+    repeats = np.zeros(len(pairs), bool)
+    if len(pairs) > 1:
+        same_pair = np.all([as_before(column) for column in _IDENTITY], axis=0)
+        repeats[1:] = same_pair & as_before("pval_nominal")
+        if counted_from != "rows":
+            _refuse_two_results(pairs.take(order[1:].filter(same_pair & ~repeats[1:])), pairs)
+    order = order.filter(~repeats)
+    tables = (
+        pairs.take(order[i : i + _TAKEN_AT_ONCE]) for i in range(0, len(order), _TAKEN_AT_ONCE)
+    )
+    write_associations(
+        associations, tables, Study(study).regions_of(name), repeats=int(repeats.sum())
+    )
+
+
+def _refuse_two_results(doubled: pa.Table, pairs: pa.Table) -> None:
+    """A pair is counted once, so it has one p-value, unless its variant's name is that of two."""
+    if pairs["alt"].null_count < len(pairs):
+        doubled = doubled.filter(doubled["alt"].is_valid())
+    if len(doubled):
+        raise InputError(
+            f"The import has two p-values for variant {doubled['variant_id'][0].as_py()!r} "
+            f"and phenotype {doubled['phenotype_id'][0].as_py()!r}. Let associations.path name the "
+            "files of one analysis."
+        )

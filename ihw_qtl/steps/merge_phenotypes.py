@@ -1,0 +1,95 @@
+"""Controls the false discovery rate over phenotypes, by BH on their p-values."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from ihw_qtl.errors import examples
+from ihw_qtl.formats.tsv import write_tsv
+from ihw_qtl.stats.procedures import adjust
+from ihw_qtl.store.files import read_json, write_json
+from ihw_qtl.store.leads import PHENOTYPE_RESULTS
+from ihw_qtl.store.tables import read_table, write_table
+
+# A Beta fit needs this many permutations beyond the level at which it is read.
+_TAIL_PERMUTATIONS = 5
+
+
+def merge_phenotypes(
+    *,
+    study: Path,
+    assessed: list[Path],
+    phenotypes: Path,
+    phenotype_table: Path,
+    phenotype_summary: Path,
+    alpha: float,
+    permutations: int,
+) -> None:
+    parts = [read_table(path) for path in assessed]
+    method = parts[0][1]["method"]
+    table = pa.concat_tables([*(part for part, _ in parts), _never_paired(study, parts)])
+    columns = {name: table[name] for name in table.column_names}
+    is_tested = table["tests"].to_numpy() > 0
+    needed = max(int(np.ceil(_TAIL_PERMUTATIONS / alpha)), 100)
+    warnings, counts, failed = [], {}, np.zeros(len(table), bool)
+    for prefix in ("", "unweighted_"):
+        if method == "bonferroni":
+            pvalues = table[f"{prefix}pval_bonferroni"].to_numpy()
+        else:
+            if permutations < needed:
+                columns[f"{prefix}pval_beta"] = pa.array(np.full(len(table), np.nan))
+            beta = columns[f"{prefix}pval_beta"].to_numpy()
+            pvalues = np.where(np.isnan(beta), table[f"{prefix}pval_perm"].to_numpy(), beta)
+            failed |= np.isnan(beta) & is_tested
+            del columns[f"{prefix}pval_bonferroni"]
+        qvalues = np.full(len(table), np.nan)
+        qvalues[is_tested] = adjust(pvalues[is_tested], procedure="bh")
+        columns[f"{prefix}qval"] = pa.array(qvalues)
+        counts[f"{prefix}phenotype_discoveries"] = int((qvalues <= alpha).sum())
+    if table["group_id"].null_count == len(table):
+        del columns["group_id"]
+    names = sorted(columns, key=lambda name: name.startswith("unweighted_"))
+    write_table(phenotype_table, pa.table(columns))
+    write_tsv(phenotypes, names, [pa.table(columns).select(names)])
+
+    def some(chosen: np.ndarray) -> str:
+        shown = examples(table["phenotype_id"].filter(chosen).to_pylist())
+        return f"{chosen.sum():,} phenotype(s) ({shown})"
+
+    if method == "bonferroni":
+        warnings.append(
+            "There are no genotypes and phenotypes to permute, so each phenotype's p-value is a "
+            "weighted Bonferroni bound, which is conservative under LD."
+        )
+    elif permutations < needed:
+        warnings.append(
+            f"{permutations:,} permutations are too few for phenotype_test.alpha = {alpha:g}, so "
+            f"the q-values come from the coarse empirical p-values. Use at least {needed:,}."
+        )
+    elif failed.any():
+        warnings.append(
+            f"No Beta distribution fits the permutations of {some(failed)}. They have no "
+            "pval_beta, and their q-values come from pval_perm."
+        )
+    if not is_tested.all():
+        warnings.append(
+            f"No variant lies in the window of {some(~is_tested)}. They have no p-value."
+        )
+    facts = {"phenotypes_tested": int(is_tested.sum()), "phenotype_method": method}
+    write_json(phenotype_summary, counts | facts | {"warnings": warnings})
+
+
+def _never_paired(study: Path, parts: list[tuple[pa.Table, dict]]) -> pa.Table:
+    """Phenotypes in regions with no test at all, which no job has seen."""
+    regions = read_json(study / "study.json")["regions"]
+    assessed = pa.concat_tables(part for part, _ in parts)
+    listed = set(assessed["phenotype_id"].to_pylist())
+    known = read_table(study / "phenotypes.arrow")[0].select(["phenotype_id", "region"]).to_pylist()
+    seen = {row["region"] for row in known if row["phenotype_id"] in listed}
+    rows = [
+        {"phenotype_id": row["phenotype_id"], "chrom": regions[row["region"]][0], "tests": 0}
+        for row in known
+        if row["region"] not in seen
+    ]
+    return pa.Table.from_pylist(rows, PHENOTYPE_RESULTS)

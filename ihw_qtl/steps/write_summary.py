@@ -1,0 +1,47 @@
+"""Writes summary.json: the results' numbers, and all that it takes to repeat them."""
+
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ihw_qtl.store.files import read_json, write_json
+from ihw_qtl.store.notes import Notes
+from ihw_qtl.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "pyarrow", "highspy", "pysam", "pgenlib", "snakemake")
+
+
+def write_summary(
+    *,
+    plan: Path,
+    checksums: Path,
+    findings: list[Path],
+    summary: Path,
+    config: dict[str, Any],
+) -> None:
+    """Each of `findings` brings keys of its own, and perhaps warnings."""
+    design, notes = read_json(plan), Notes()
+    notes.add(design["notes"])
+    results: dict[str, Any] = {}
+    for facts in map(read_json, findings):
+        for warning in facts["warnings"]:
+            notes.warn(warning)
+        results |= facts
+    notes.drop("rows", "repeats a stored pair", results.pop("repeated_pairs"))
+    del results["cut_off"]  # it is among the warnings and the checks
+    content = {
+        **results,
+        "warnings": notes.warnings,
+        **{key: design[key] for key in ("samples", "variants", "phenotypes", "covariates")},
+        "dropped": notes.dropped,
+        "dropped_names": notes.dropped_names,
+        "config": config,
+        "versions": {
+            "ihw-qtl": __version__,
+            "python": platform.python_version(),
+            **{name: version(name) for name in _LIBRARIES},
+        },
+        "input_checksums": read_json(checksums)["sha256"],
+    }
+    write_json(summary, content)

@@ -1,0 +1,90 @@
+"""The strata, the tests per fold and group, and each fold's summary and weights."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.genome.distance import Intervals
+from ihw_qtl.genome.strata import Strata
+from ihw_qtl.stats.tally import Tally
+from ihw_qtl.store.tables import read_table, write_table
+
+
+def write_strata(path: Path, strata: Strata) -> None:
+    runs = [
+        (name, chrom, intervals)
+        for name, chromosomes in strata.annotations.items()
+        for chrom, intervals in chromosomes.items()
+    ]
+    none = np.zeros(0, np.int64)
+    start = np.concatenate([none, *(intervals.start for _, _, intervals in runs)])
+    end = np.concatenate([none, *(intervals.end for _, _, intervals in runs)])
+    write_table(
+        path,
+        pa.table({"start": start, "end": end}),
+        runs=[(name, chrom, len(intervals)) for name, chrom, intervals in runs],
+        edges=strata.edges.tolist(),
+        maf_edges=strata.maf_edges,
+        stripes=strata.stripes,
+    )
+
+
+def read_strata(path: Path) -> Strata:
+    table, facts = read_table(path)
+    annotations: dict[str, dict[str, Intervals]] = {}
+    for name, chrom, length in facts["runs"]:
+        run, table = table.slice(0, length), table.slice(length)
+        intervals = Intervals(run["start"].to_numpy(), run["end"].to_numpy())
+        annotations.setdefault(name, {})[chrom] = intervals
+    edges = np.array(facts["edges"], np.int64)
+    return Strata(edges, annotations, tuple(facts["maf_edges"]), facts["stripes"])
+
+
+def write_counts(path: Path, tests: Mapping[str, Ints]) -> None:
+    """Tests per group of the strata, for each fold."""
+    groups = [np.flatnonzero(counts) for counts in tests.values()]
+    counts = [counts[used] for counts, used in zip(tests.values(), groups, strict=True)]
+    lists = pa.list_(pa.int64())
+    schema = pa.schema({"fold": pa.string(), "groups": lists, "tests": lists})
+    write_table(path, pa.table([list(tests), groups, counts], schema=schema))
+
+
+def read_counts(path: Path, strata: Strata) -> dict[str, Ints]:
+    tests: dict[str, Ints] = {}
+    for row in read_table(path)[0].to_pylist():
+        tests[row["fold"]] = np.zeros(strata.size, np.int64)
+        tests[row["fold"]][row["groups"]] = row["tests"]
+    return tests
+
+
+def write_summary(path: Path, fold: str, tally: Tally) -> None:
+    write_table(path, pa.table(vars(tally)), fold=fold)
+
+
+def read_summary(path: Path) -> tuple[str, Tally]:
+    table, facts = read_table(path)
+    return facts["fold"], Tally(*(column.to_numpy() for column in table.columns))
+
+
+@dataclass(frozen=True)
+class FoldWeights:
+    fold: str
+    weights: Floats  # by variant class and bin, flat
+    tv: float
+    shape: Floats | None  # β on the grid of ranks, for the reshaped procedure
+
+    def write(self, path: Path) -> None:
+        shape = None if self.shape is None else self.shape.tolist()
+        facts: dict[str, Any] = {"fold": self.fold, "tv": str(self.tv), "shape": shape}
+        write_table(path, pa.table({"weight": self.weights}), **facts)
+
+    @classmethod
+    def read(cls, path: Path) -> "FoldWeights":
+        table, facts = read_table(path)
+        shape = None if facts["shape"] is None else np.array(facts["shape"])
+        return cls(facts["fold"], table["weight"].to_numpy(), float(facts["tv"]), shape)

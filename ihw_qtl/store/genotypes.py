@@ -1,0 +1,113 @@
+"""Decoded genotypes: a sorted table of variants per chromosome, and their dosages by offset.
+
+Calls of 0, 1 and 2 take two bits each. Any other dosage makes its block float32.
+"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.errors import InputError
+from ihw_qtl.store.files import read_json
+from ihw_qtl.store.tables import read_table
+
+DOSAGES = "dosages.bin"
+UNTESTED = "untested.arrow"
+PART = "part.json"
+# `source_id` is the name in the user's file, and `variant_id` is unique on its chromosome.
+VARIANT_SCHEMA = pa.schema(
+    {
+        "chrom": pa.string(),
+        "pos": pa.int64(),
+        "source_id": pa.string(),
+        "ref": pa.string(),
+        "alt": pa.string(),
+        "af": pa.float64(),
+        "offset": pa.int64(),
+        "is_packed": pa.bool_(),
+        "variant_id": pa.string(),
+    }
+)
+_UNPACKED = np.array([0, 1, 2, np.nan])[(np.arange(256)[:, None] >> [0, 2, 4, 6]) & 3]
+
+
+def append_dosages(file: BinaryIO, dosages: NDArray[Any]) -> tuple[Ints, bool]:
+    """Write variants × samples; give each row's offset, and whether the rows are packed."""
+    calls = dosages
+    if dosages.dtype != np.int8:
+        calls = np.nan_to_num(dosages, nan=-1).astype(np.int8)
+        is_packed = bool(((calls == dosages) | np.isnan(dosages)).all())
+    if is_packed := (dosages.dtype == np.int8 or is_packed) and calls.max(initial=0) <= 2:
+        codes = np.zeros((len(calls), -(-calls.shape[1] // 4) * 4), np.uint8)
+        codes[:, : calls.shape[1]] = calls & 3
+        # The product gathers the four two-bit codes of a word in its top byte.
+        rows = (codes.view("<u4") * np.uint32(0x01041040) >> 24).astype(np.uint8)
+    else:
+        rows = np.where(dosages == -1, np.nan, dosages).astype("<f4")
+    offsets = file.tell() + np.arange(len(rows)) * rows.shape[1] * rows.itemsize
+    file.write(rows.tobytes())
+    return offsets, bool(is_packed)
+
+
+class ChromosomeGenotypes:
+    def __init__(self, folder: Path, table: str, samples: int) -> None:
+        self.variants = read_table(folder / table)[0]
+        self.pos: Ints = self.variants["pos"].to_numpy()
+        self.af: Floats = self.variants["af"].to_numpy()
+        self._offset = self.variants["offset"].to_numpy()
+        self._is_packed = self.variants["is_packed"].to_numpy()
+        self._dosages, self._samples = folder / DOSAGES, samples
+
+    def dosages(self, variants: range) -> Floats:
+        """Variants × samples in float64, with NaN for a missing call."""
+        offset = self._offset[variants.start : variants.stop]
+        is_packed = self._is_packed[variants.start : variants.stop]
+        size = np.where(is_packed, -(-self._samples // 4), 4 * self._samples)
+        follows = (np.diff(offset) == size[:-1]) & (is_packed[1:] == is_packed[:-1])
+        firsts = np.flatnonzero(np.concatenate([[True], ~follows]))
+        dosages = np.empty((len(offset), self._samples))
+        with self._dosages.open("rb", buffering=0) as file:
+            for first, stop in zip(firsts, [*firsts[1:], len(offset)], strict=True):
+                data = os.pread(file.fileno(), size[first] * (stop - first), offset[first])
+                if is_packed[first]:
+                    values = _UNPACKED.take(np.frombuffer(data, np.uint8), axis=0)
+                else:
+                    values = np.frombuffer(data, "<f4")
+                dosages[first:stop] = values.reshape(stop - first, -1)[:, : self._samples]
+        return dosages
+
+
+class Genotypes:
+    """The parts that `read_genotypes` wrote, each with some chromosomes."""
+
+    def __init__(self, parts: Sequence[Path]) -> None:
+        self.parts = {folder: read_json(folder / PART) for folder in parts}
+        self._folders: dict[str, Path] = {}
+        for folder, part in self.parts.items():
+            for chrom in part["tables"]:
+                if (other := self._folders.setdefault(chrom, folder)) != folder:
+                    raise InputError(
+                        f"Chromosome {chrom} is in both {self.parts[other]['source']} and "
+                        f"{part['source']}. Keep each chromosome in one file."
+                    )
+
+    def __contains__(self, chrom: str) -> bool:
+        return chrom in self._folders
+
+    def __getitem__(self, chrom: str) -> ChromosomeGenotypes:
+        folder = self._folders[chrom]
+        part = self.parts[folder]
+        return ChromosomeGenotypes(folder, part["tables"][chrom], part["samples"])
+
+    def chromosomes(self) -> list[str]:
+        return list(self._folders)
+
+    def untested(self) -> list[pa.Table]:
+        """The variants that an import may name although they are not counted."""
+        return [read_table(folder / UNTESTED)[0] for folder in self.parts]

@@ -1,0 +1,82 @@
+"""The checked inputs: samples, regions, the covariates' basis and the residualised phenotypes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.genome.chromosomes import ChromosomeMatcher
+from ihw_qtl.genome.distance import Intervals
+from ihw_qtl.genome.folds import Region, whole_chromosome
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.store.files import read_json, write_json, written_whole
+from ihw_qtl.store.tables import read_table, write_table
+
+# `start` and `end` are what distances are measured to; `bed_start` and `bed_end` are the file's.
+PHENOTYPE_SCHEMA = pa.schema(
+    {
+        "phenotype_id": pa.string(),
+        "group": pa.string(),
+        **dict.fromkeys(["region", "start", "end", "bed_start", "bed_end"], pa.int64()),
+        "norm": pa.float64(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class RegionPhenotypes:
+    """One region's phenotypes, sorted by start."""
+
+    rows: range  # in the study's table
+    intervals: Intervals
+
+
+def write_study(
+    path: Path, facts: dict[str, Any], phenotypes: pa.Table, arrays: dict[str, Floats | Ints]
+) -> None:
+    with written_whole(path, directory=True) as folder:
+        write_json(folder / "study.json", facts)
+        write_table(folder / "phenotypes.arrow", phenotypes)
+        for name, array in arrays.items():
+            with (folder / f"{name}.npy").open("wb") as file:
+                # Written by Python, whose errors say that a disk is full.
+                header = np.lib.format.header_data_from_array_1_0(array)
+                np.lib.format.write_array_header_1_0(file, {**header, "fortran_order": False})
+                file.write(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+
+
+class Study:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.facts = read_json(path / "study.json")
+        self.regions = [Region(*region) for region in self.facts["regions"]]
+        self.chromosomes = list(dict.fromkeys(region.chrom for region in self.regions))
+        self.samples: int = self.facts["samples"]
+
+    @cached_property
+    def phenotypes(self) -> pa.Table:
+        """Sorted by region and start. Empty for an import that gives its own distances."""
+        return read_table(self.path / "phenotypes.arrow")[0]
+
+    def array(self, name: str) -> Any:
+        return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r"))
+
+    def model(self, name: str) -> Model:
+        interaction = self.array("interaction") if name == "interaction" else None
+        return Model(name, self.array("basis"), interaction)
+
+    def regions_of(self, chrom: str) -> list[Region]:
+        return [r for r in self.regions if r.chrom == chrom] or [whole_chromosome(chrom)]
+
+    def phenotypes_in(self, region: int) -> RegionPhenotypes:
+        first, stop = np.searchsorted(self.phenotypes["region"].to_numpy(), [region, region + 1])
+        start, end = (self.phenotypes[name].to_numpy()[first:stop] for name in ("start", "end"))
+        return RegionPhenotypes(range(first, stop), Intervals(start, end))
+
+    def matcher(self, others: list[str]) -> ChromosomeMatcher:
+        """To the names of the phenotypes' chromosomes, those left out included."""
+        return ChromosomeMatcher(self.facts["phenotype_chromosomes"], others)

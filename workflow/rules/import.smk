@@ -1,0 +1,53 @@
+rule import_results:
+    """Stream some files of another mapper: keep the small p-values and count the rows."""
+    input:
+        study=LAYOUT.study,
+        strata=LAYOUT.strata,
+        genotypes=genotype_parts,
+        sources=part_results,
+    output:
+        imported=directory(LAYOUT.imported),
+    log:
+        log_of("import_results", "part"),
+    benchmark:
+        benchmark_of("import_results", "part")
+    wildcard_constraints:
+        **KEYS,
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1500, 1, most=4000),
+        runtime=growing(15, 0.01, most=1440),
+    params:
+        **step("import_results"),
+    shell:
+        STEP
+
+
+rule gather_import:
+    """Collect one chromosome's imported pairs."""
+    input:
+        study=LAYOUT.study,
+        plan=LAYOUT.plan,
+        imported=imported_parts,
+    output:
+        associations=LAYOUT.associations,
+    log:
+        log_of("gather_import", "chrom"),
+    benchmark:
+        benchmark_of("gather_import", "chrom")
+    wildcard_constraints:
+        **KEYS,
+    group:
+        "gather"
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1000, 0.5, most=16000),
+        runtime=growing(10, 0.001, most=120),
+    params:
+        **step("gather_import"),
+    shell:
+        STEP

@@ -1,0 +1,110 @@
+rule group_phenotypes:
+    """Read which phenotypes are tested as one."""
+    input:
+        study=LAYOUT.study,
+        table=later_source("phenotype_test.groups"),
+    output:
+        groups=LAYOUT.groups,
+    log:
+        log_of("group_phenotypes"),
+    benchmark:
+        benchmark_of("group_phenotypes")
+    priority: 10
+    localrule: True
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        **step("group_phenotypes"),
+    shell:
+        STEP
+
+
+rule find_leads:
+    """Find at which distances one fold's phenotypes have their signal."""
+    input:
+        study=LAYOUT.study,
+        plan=LAYOUT.plan,
+        genotypes=genotype_parts,
+        imported=imported_parts,
+        associations=fold_associations,
+    output:
+        leads=LAYOUT.fold_leads,
+    log:
+        log_of("find_leads", "fold"),
+    benchmark:
+        benchmark_of("find_leads", "fold")
+    wildcard_constraints:
+        **KEYS,
+    group:
+        "summaries"
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5, 0.001, most=60),
+    params:
+        **step("find_leads"),
+    shell:
+        STEP
+
+
+rule assess_phenotypes:
+    """Permute one chunk of phenotypes, with weights from the other folds' leads."""
+    input:
+        study=LAYOUT.study,
+        plan=LAYOUT.plan,
+        genotypes=genotype_parts,
+        groups=LAYOUT.groups,
+        other_leads=of_other_folds(LAYOUT.fold_leads),
+        own_leads=unless_permuting(own_leads),
+        associations=unless_permuting(fold_associations),
+    output:
+        assessed=LAYOUT.assessed,
+    log:
+        log_of("assess_phenotypes", "fold", "chunk"),
+    benchmark:
+        benchmark_of("assess_phenotypes", "fold", "chunk")
+    wildcard_constraints:
+        **KEYS,
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1500, 0.5, most=4000),
+        runtime=growing(30, 0.002, most=240),
+    params:
+        **step("assess_phenotypes"),
+    shell:
+        STEP
+
+
+rule merge_phenotypes:
+    """Control the false discovery rate over phenotypes."""
+    input:
+        study=LAYOUT.study,
+        assessed=all_assessed,
+    output:
+        phenotypes=LAYOUT.phenotypes,
+        phenotype_table=LAYOUT.phenotype_table,
+        phenotype_summary=LAYOUT.phenotype_summary,
+    log:
+        log_of("merge_phenotypes"),
+    benchmark:
+        benchmark_of("merge_phenotypes")
+    group:
+        "results"
+    conda:
+        "../../envs/ihw-qtl.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        **step("merge_phenotypes"),
+    shell:
+        STEP
