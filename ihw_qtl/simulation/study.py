@@ -27,6 +27,7 @@ FILES = {
     "truth": "truth.tsv",
     "config": "config.yaml",
 }
+_FAST_BGZF: Any = "wb2"  # htslib takes the level of compression in the mode
 _ANNOTATED_EVERY, _ANNOTATED_LENGTH = 100_000, 20_000
 
 
@@ -58,7 +59,7 @@ def simulate_study(
     phenotypes, truths = [], []
     with (
         written_whole(paths["genotypes"]) as temporary,
-        pysam.BGZFile(str(temporary), "wb2", None) as vcf,
+        pysam.BGZFile(str(temporary), _FAST_BGZF, None) as vcf,
     ):
         vcf.write(vcf_header({c.name: c.length for c in chromosomes}, samples))
         for index, (chromosome, count) in enumerate(zip(chromosomes, counts, strict=True)):

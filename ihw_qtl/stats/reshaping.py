@@ -5,14 +5,15 @@ rejections. A shape is valid if β(r) = Σ_{x ≤ r} x·ν(x) for a probability 
 step functions here, given by their values on `rank_grid`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from ihw_qtl.arrays import Bools, Floats, Ints
-from ihw_qtl.stats.procedures import weighted_pvalues
+from ihw_qtl.stats.classes import ClassWeights
+from ihw_qtl.stats.procedures import harmonic, weighted_pvalues
 from ihw_qtl.stats.tally import Evidence
 from ihw_qtl.stats.thresholds import Budget
 
@@ -20,16 +21,10 @@ _GRID_RATIO = 1.01
 _TYPICAL_EFFICIENCY = 0.7  # β(R) / R of a learned shape; BY's is 1 / H(m)
 # The belief about log R: its least spread, how far a surprise in one fold moves R, and the
 # least share that stays with BY's shape.
-_LEAST_SPREAD = 0.04
-_FEEDBACK = 1.5
-_LEAST_DOUBT = 0.03
-
-
-def learning_budget(procedure: str, alpha: float, tests: int, k: int = 1) -> Budget:
-    """The budget for which weights are learned."""
-    if procedure == "reshaped":
-        return Budget(level=_TYPICAL_EFFICIENCY * alpha)
-    return Budget.of(procedure, alpha, tests, k)
+_LEAST_SPREAD = 0.03
+_FEEDBACK = 0.75
+_LEAST_DOUBT = 0.02
+_DEGREES_OF_FREEDOM = 6
 
 
 def rank_grid(tests: int) -> Ints:
@@ -58,27 +53,42 @@ def _ignorance(grid: Ints) -> Floats:
     return belief / belief.sum()
 
 
+def learn_reshaped(
+    learn: Callable[[Budget], ClassWeights], alpha: float, tests: int
+) -> tuple[ClassWeights, Floats]:
+    """One fold's weights and shape. `learn` gives weights for a budget, from the other folds."""
+    learned = learn(Budget(level=_TYPICAL_EFFICIENCY * alpha))
+    shape, efficiency = learn_shape(learned.inner, learned.held_out_weights(), alpha, tests)
+    # With little signal the shape stays near BY's, and weights for a looser level fit noise.
+    if efficiency < _TYPICAL_EFFICIENCY / 2:
+        learned = learn(Budget(level=efficiency * alpha))
+    return learned, shape
+
+
 def learn_shape(
     inner: Sequence[Evidence], weights: Sequence[Floats], alpha: float, tests: int
-) -> Floats:
-    """From the training folds, in independent parts, each with weights learned without it."""
+) -> tuple[Floats, float]:
+    """A shape and the β(R) / R that it expects.
+
+    `inner` are independent parts of the training folds, each with weights learned without it.
+    """
     grid = rank_grid(tests)
-    shape = best_shape(_ignorance(grid), grid)
+    shape, efficiency = best_shape(_ignorance(grid), grid), 1 / harmonic(tests)
     if not inner:
-        return shape
+        return shape, efficiency
     sizes = np.array([part.tests.sum() for part in inner])
     seen = sizes.sum() / tests
     counts = [_rejection_curve(part, w) for part, w in zip(inner, weights, strict=True)]
-    efficiency = _TYPICAL_EFFICIENCY
-    for _ in range(3):
-        thresholds = alpha * efficiency * grid / tests
+    # R depends on the shape and the shape on R; a few rounds settle both.
+    for round_ in range(3):
+        thresholds = alpha * (efficiency if round_ else _TYPICAL_EFFICIENCY) * grid / tests
         found = np.array([total[np.searchsorted(q, thresholds, "right")] for q, total in counts])
         reached = np.flatnonzero(found.sum(axis=0) >= seen * grid)
         if not reached.size:
             break
         shape = best_shape(_belief(found[:, reached[-1]], sizes, seen, grid), grid)
-        efficiency = min(shape[reached[-1]] / grid[reached[-1]], 1)
-    return shape
+        efficiency = float(shape[reached[-1]] / grid[reached[-1]])
+    return shape, efficiency
 
 
 def _rejection_curve(part: Evidence, weights: Floats) -> tuple[Floats, Ints]:
@@ -96,9 +106,11 @@ def _belief(found: Ints, sizes: Ints, seen: float, grid: Ints) -> Floats:
     disagreement = ((shares - sizes / sizes.sum()) ** 2).sum() * len(found) / max(len(found) - 1, 1)
     spread = np.hypot(_LEAST_SPREAD, _FEEDBACK * np.sqrt(disagreement * (1 - seen)))
     deviation = np.log(grid * seen / found.sum()) / spread
-    informed = _ignorance(grid) * (1 + deviation**2 / 3) ** -2
+    informed = _ignorance(grid) * (1 + deviation**2 / _DEGREES_OF_FREEDOM) ** -(
+        (_DEGREES_OF_FREEDOM + 1) / 2
+    )
     parts_with_signal = 1 / (shares**2).sum()
-    doubt = _LEAST_DOUBT + 1 / (1 + parts_with_signal**2)
+    doubt = _LEAST_DOUBT + 1 / (1 + parts_with_signal**3)
     return doubt * _ignorance(grid) + (1 - doubt) * informed / informed.sum()
 
 

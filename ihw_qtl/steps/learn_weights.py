@@ -1,5 +1,6 @@
 """Learns one fold's weights. Its inputs hold no p-value of that fold."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from ihw_qtl.arrays import Ints
 from ihw_qtl.genome.strata import Strata
 from ihw_qtl.stats.classes import learn_class_weights
-from ihw_qtl.stats.reshaping import learn_shape, learning_budget
+from ihw_qtl.stats.reshaping import learn_reshaped
 from ihw_qtl.stats.tally import Evidence
+from ihw_qtl.stats.thresholds import Budget
 from ihw_qtl.store.counts import FoldWeights, read_counts, read_strata, read_summary
 from ihw_qtl.store.plan import Plan
 
@@ -38,19 +40,15 @@ def learn_weights(
     used = np.flatnonzero(np.sum(list(tests.values()), axis=0).reshape(-1, bins).any(axis=0))
     own = tests[name].reshape(groups.shape).sum(axis=0)[:, used]
     inner = _inner_folds(others, groups, used)
-    budget = learning_budget(procedure, alpha, total)
-    learned = learn_class_weights(
-        inner,
-        own.reshape(*groups.class_shape, -1),
-        budget,
-        None if tv == "auto" else float(tv),
-        floor,
-    )
+    bound = None if tv == "auto" else float(tv)
+    own = own.reshape(*groups.class_shape, -1)
+    learn = partial(learn_class_weights, inner, own, tv=bound, floor=floor)
+    if procedure == "reshaped":
+        learned, shape = learn_reshaped(learn, alpha, total)
+    else:
+        learned, shape = learn(Budget.of(procedure, alpha, total)), None
     full = np.ones((classes, bins))
     full[:, used] = learned.weights.reshape(classes, -1)
-    shape = None
-    if procedure == "reshaped":
-        shape = learn_shape(inner, learned.held_out_weights(), alpha, total)
     FoldWeights(name, full.ravel(), learned.tv, shape).write(weights)
 
 
@@ -58,12 +56,12 @@ def _inner_folds(folds: list[Evidence], strata: Strata, used_bins: Ints) -> list
     """By class and used bin: whole folds, or their long stripes if folds are few."""
     stripes, classes, _ = strata.shape
     cells = classes * len(used_bins)
-    chosen = (
-        [list(range(stripes))] if len(folds) >= _ENOUGH_WHOLE_FOLDS else np.arange(stripes)[:, None]
-    )
+    chosen = np.arange(stripes).reshape(1 if len(folds) >= _ENOUGH_WHOLE_FOLDS else stripes, -1)
     inner = []
-    for stripe in chosen:
+    for together in chosen:
         cell = np.full(strata.shape, -1)
-        cell[np.ix_(stripe, range(classes), used_bins)] = np.arange(cells).reshape(classes, -1)
+        cell[np.ix_(together, np.arange(classes), used_bins)] = np.arange(cells).reshape(
+            classes, -1
+        )
         inner += [fold.regroup(cell.ravel(), cells) for fold in folds]
     return [part for part in inner if part.tests.any()]
