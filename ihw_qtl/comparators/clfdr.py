@@ -12,11 +12,10 @@ from ihw_qtl.comparators.arguments import (
     group_index,
     group_members,
 )
-from ihw_qtl.library.options import STOREY_TAU, check_share
+from ihw_qtl.library.options import check_share
 from ihw_qtl.stats.betamix import fit_betamix
-from ihw_qtl.stats.grenander import fit_majorant
+from ihw_qtl.stats.grenander import least_concave_majorant
 from ihw_qtl.stats.local_fdr import local_fdr_cutoff
-from ihw_qtl.stats.storey import group_null_proportions
 from ihw_qtl.stats.tally import SMALLEST_P
 
 
@@ -28,11 +27,11 @@ def clfdr_oracle(local_fdr: Any, *, alpha: float = 0.1) -> Bools:
 
 
 def clfdr_grenander(pvalues: Any, groups: Any, *, alpha: float = 0.1) -> Bools:
-    """With a Grenander density and Storey's π₀ in each group. No finite-sample guarantee."""
-    pvalues = np.maximum(complete_pvalues(pvalues, alpha), SMALLEST_P)
+    """With a Grenander density and its own π₀ in each group. No finite-sample guarantee."""
+    pvalues = complete_pvalues(pvalues, alpha)
     local_fdr = np.ones(len(pvalues))
     for members in group_members(group_index(groups, pvalues)):
-        local_fdr[members] = _grenander_fdr(pvalues[members])
+        local_fdr[members] = grenander_local_fdr(pvalues[members])
     return clfdr_oracle(local_fdr, alpha=alpha)
 
 
@@ -43,10 +42,30 @@ def clfdr_em(pvalues: Any, covariate: Any, *, alpha: float = 0.1) -> Bools:
     return clfdr_oracle(fit_betamix(pvalues, design).at(design).local_fdr(pvalues), alpha=alpha)
 
 
-def _grenander_fdr(pvalues: Floats) -> Floats:
-    above = np.array([np.count_nonzero(pvalues > STOREY_TAU)])
-    null = group_null_proportions(above, np.array([len(pvalues)]), STOREY_TAU)
-    distinct, place, counts = np.unique(pvalues, return_inverse=True, return_counts=True)
+def grenander_local_fdr(pvalues: Floats) -> Floats:
+    """Strimmer's (2008) estimate, from an ECDF held within the bounds that π₀ implies."""
+    distinct, place, counts = np.unique(
+        np.maximum(pvalues, SMALLEST_P), return_inverse=True, return_counts=True
+    )
+    null = _null_proportion(np.repeat(distinct, counts))
+    ecdf = np.clip(np.cumsum(counts) / len(pvalues), null * distinct, 1 - null * (1 - distinct))
     # The slope to the right, as in fdrtool: the one to the left is raised by the p-value itself.
-    density = fit_majorant(distinct, counts, len(pvalues)).density(np.nextafter(distinct, 2))
+    # Tied p-values are evidence for each other, and keep the one to the left.
+    points = np.where(counts > 1, distinct, np.nextafter(distinct, 2))
+    density = least_concave_majorant(distinct, ecdf).density(points)
     return (null / np.maximum(density, null))[place]
+
+
+def _null_proportion(rising: Floats) -> float:
+    """Storey's estimate on a tail that narrows for as long as its share of alternatives falls."""
+    tests = len(rising)
+
+    def storey(cutoff: Floats | float) -> Floats:
+        above = tests - np.searchsorted(rising, cutoff)
+        return np.clip(above / (tests * (1 - cutoff)), 1 / tests, 1)
+
+    pilot = np.quantile(storey(np.linspace(0, 0.9, 19)), 0.1)
+    width = max(1 - np.quantile(rising, max(1 - pilot, 0.01)), 1 / tests)
+    while max(storey(1 - 0.9 * width), pilot) < storey(1 - width):
+        width *= 0.9
+    return float(storey(1 - width))

@@ -28,9 +28,13 @@ class Majorant:
 
 def fit_majorant(pvalues: Floats, counts: Ints, tests: int) -> Majorant:
     """Fit distinct, rising, positive p-values. The tests not counted stand at p = 1."""
+    return least_concave_majorant(pvalues, np.cumsum(counts) / max(tests, 1))
+
+
+def least_concave_majorant(pvalues: Floats, ecdf: Floats) -> Majorant:
     inside = pvalues < 1
     knots = np.concatenate([[0.0], pvalues[inside], [1.0]])
-    heights = np.concatenate([[0.0], np.cumsum(counts[inside]) / max(tests, 1), [1.0]])
+    heights = np.concatenate([[0.0], ecdf[inside], [1.0]])
     widths, rises = knots[1:] - knots[:-1], heights[1:] - heights[:-1]
     corners = isotonic_regression(rises / widths, weights=widths, increasing=False).blocks
     return Majorant(knots[corners], heights[corners])

@@ -8,6 +8,7 @@ from scipy import optimize
 from scipy.stats import false_discovery_control
 
 from ihw_qtl import comparators
+from ihw_qtl.comparators.clfdr import grenander_local_fdr
 from ihw_qtl.comparators.grouped import sabha_null_proportions
 from tests.library.studies import study
 from tests.outside import tool
@@ -38,15 +39,20 @@ def test_sabha_maximises_its_constrained_likelihood(above):
     np.testing.assert_allclose(sabha_null_proportions(above, tests, 0.5, 0.1), best.x, atol=1e-4)
 
 
-def test_clfdr_agrees_with_fdrtool():
-    pvalues, _, _ = study(20_000)
+@pytest.mark.parametrize("signal", [True, False])
+def test_the_grenander_local_fdr_is_fdrtools(signal):
+    pvalues = study(5000)[0 if signal else 1]
     code = 'cat(fdrtool::fdrtool(scan("stdin"), "pvalue", plot = FALSE, verbose = FALSE)$lfdr)'
     output = subprocess.check_output(
         [tool("Rscript", "r-bioc-ihw"), "-e", code], input=" ".join(map(str, pvalues)), text=True
     )
-    theirs = comparators.clfdr_oracle(np.array(output.split(), float))
-    ours = comparators.clfdr_grenander(pvalues, np.zeros(20_000))
-    assert (ours != theirs).sum() <= 0.03 * theirs.sum()
+    theirs = np.array(output.split(), float)
+    np.testing.assert_allclose(grenander_local_fdr(pvalues), theirs, rtol=0.01)
+
+
+def test_clfdr_finds_a_cluster_of_tied_pvalues():
+    pvalues = np.append(np.full(100, 1e-6), np.linspace(0.01, 1, 900))
+    assert comparators.clfdr_grenander(pvalues, np.zeros(1000))[:100].all()
 
 
 def test_adapt_cannot_tell_a_masked_pvalue_from_its_mirror_image():
