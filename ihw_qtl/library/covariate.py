@@ -28,6 +28,8 @@ class Covariate:
             name = "covariate" if table.shape[1] == 1 else f"covariate[{label!r}]"
             present = present_entries(name, column, tested)
             present = present.infer_objects() if present.dtype == object else present
+            if present.dtype.kind in "mM":
+                present = present.astype(np.int64)
             if present.dtype.kind not in "iuf":
                 columns.append(present.astype("category"))
                 continue

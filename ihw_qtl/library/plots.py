@@ -34,9 +34,9 @@ def plot_boundary(table: pd.DataFrame, covariate: Covariate, ax: Axes | None) ->
     ):
         shown = _thinned(np.flatnonzero(chosen))
         ax.scatter(position[shown], strength[shown], 3, colour, label=label, rasterized=True)
-    # A threshold of 0 leaves a gap in its line.
-    threshold = table["threshold"].where(table["threshold"] > 0).to_numpy()
-    _draw_folds(ax, table, covariate, position, -np.log10(threshold))
+    # A weight of 0, up to the solver's rounding, leaves a gap in its line.
+    threshold = table["threshold"].where((table["weight"] > 1e-9) & (table["threshold"] > 0))
+    _draw_folds(ax, table, covariate, position, -np.log10(threshold.to_numpy()))
     ax.set_ylabel("−log₁₀ p")
     return ax
 

@@ -67,6 +67,7 @@ def test_several_covariates_are_crossed():
     ("covariate", "sizes"),
     [
         (np.arange(12.0), [3, 3, 3, 3]),
+        (pd.date_range("2020", periods=12), [3, 3, 3, 3]),
         ([0] * 10 + [1, 2], [10, 1, 1]),
         ([0] * 7 + [1, 2, 3, 4, 5], [7, 2, 3]),
         ([-np.inf, 1, 2, 3, 4] + [np.inf] * 7, [3, 2, 7]),
