@@ -6,6 +6,7 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats
 from ihw_qtl.stats.grenander import fit_majorants
+from ihw_qtl.stats.held_out import step_up_threshold
 from ihw_qtl.stats.procedures import weighted_pvalues
 from ihw_qtl.stats.tally import Evidence, Tally
 from ihw_qtl.stats.thresholds import Budget
@@ -67,10 +68,7 @@ def _credit(weights: Floats, evidence: Evidence, budget: Budget) -> Floats:
     """Per entry of the tally, from 1 well below the step-up threshold to 0 well above it."""
     tally = evidence.tally
     weighted = weighted_pvalues(tally.pvalue, weights[tally.group])
-    order = np.argsort(weighted)
-    per_discovery = budget.level / max(evidence.tests.sum(), 1)
-    allowed = budget.fixed + per_discovery * np.cumsum(tally.count[order])
-    threshold = allowed[weighted[order] <= allowed].max(initial=budget.fixed + per_discovery)
+    threshold = step_up_threshold(weights, evidence, budget)
     return np.clip(0.5 - (np.log(weighted) - np.log(threshold)) / np.log(BLUR**2), 0, 1)
 
 
