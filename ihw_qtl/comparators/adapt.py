@@ -29,7 +29,8 @@ def adapt(pvalues: Any, covariate: Any, *, alpha: float = 0.1) -> Bools:
     while masked.any():
         seen = safe_log(np.where(masked, mirrored, pvalues))
         expectation = partial(_masked_expectation, seen, np.log1p(-mirrored), masked)
-        model = run_em(model, design, expectation, ITERATIONS_PER_FIT)
+        # Any fit keeps the guarantee. The weighted one mistakes p-values near 1 for signal.
+        model = run_em(model, design, expectation, ITERATIONS_PER_FIT, weighted=False)
         local_fdr = _identifiable_fdr(model.at(design), seen)
         queue = np.flatnonzero(masked)[np.argsort(-local_fdr[masked], kind="stable")]
         stops = np.flatnonzero(_estimated_fdp(small[queue])[:batch] <= alpha)

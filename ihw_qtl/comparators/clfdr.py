@@ -64,8 +64,8 @@ def _null_proportion(rising: Floats) -> float:
         above = tests - np.searchsorted(rising, cutoff)
         return np.clip(above / (tests * (1 - cutoff)), 1 / tests, 1)
 
-    pilot = np.quantile(storey(np.linspace(0, 0.9, 19)), 0.1)
-    width = max(1 - np.quantile(rising, max(1 - pilot, 0.01)), 1 / tests)
-    while max(storey(1 - 0.9 * width), pilot) < storey(1 - width):
+    pilot = float(np.quantile(storey(np.linspace(0, 0.9, 19)), 0.1))
+    width = max(1 - float(np.quantile(rising, max(1 - pilot, 0.01))), 1 / tests)
+    while max(float(storey(1 - 0.9 * width)), pilot) < storey(1 - width):
         width *= 0.9
     return float(storey(1 - width))

@@ -88,12 +88,22 @@ def fit_betamix(pvalues: Floats, design: Floats, tau: float = 0.0) -> BetaMix:
     return run_em(start, design, expectation, EM_ITERATIONS)
 
 
-def run_em(model: BetaMix, design: Floats, expectation: Expectation, iterations: int) -> BetaMix:
-    """EM with one Newton step for each M-step, which has the same fixed points as full EM."""
+def run_em(
+    model: BetaMix,
+    design: Floats,
+    expectation: Expectation,
+    iterations: int,
+    *,
+    weighted: bool = True,
+) -> BetaMix:
+    """EM with one Newton step for each M-step, which has the same fixed points as full EM.
+
+    Unless `weighted`, β is fitted to all tests alike, and not to the likely alternatives.
+    """
     for _ in range(iterations):
         alternative, surprise = expectation(model.at(design))
         logit = logistic_step(design, alternative, model.logit)
-        rate = gamma_step(design, surprise, alternative, model.rate)
+        rate = gamma_step(design, surprise, alternative if weighted else 1.0, model.rate)
         change = max(np.abs(logit - model.logit).max(), np.abs(rate - model.rate).max())
         model = BetaMix(logit, rate)
         if change < EM_TOLERANCE:

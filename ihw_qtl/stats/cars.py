@@ -70,9 +70,9 @@ def alternative_share(scores: Floats) -> float:
 
 def fit_cars(primary: Floats, auxiliary: Floats, df: float = np.inf) -> Cars:
     primary = np.clip(primary, -LARGEST_Z, LARGEST_Z)
-    marginal, null = silverman_density(primary), 1 - alternative_share(primary)
+    null = 1 - alternative_share(primary)
 
-    def looks_null(scores: Floats) -> Bools:
+    def looks_null(scores: Floats, marginal: KernelDensity) -> Bools:
         return null * null_density(scores, df) >= NULL_LIKE * marginal(scores)
 
     # The normal reference rule, on the half of the tests where the decisions are made.
@@ -81,9 +81,11 @@ def fit_cars(primary: Floats, auxiliary: Floats, df: float = np.inf) -> Cars:
         1.06 * robust_spread(values[upper]) * upper.sum() ** (-1 / 6)
         for values in (primary, auxiliary)
     ]
-    null_like = looks_null(primary)
+    null_like = looks_null(primary, silverman_density(primary))
     grid = np.linspace(-6, 6, 1201)
-    chance_for_a_null = np.average(looks_null(grid), weights=null_density(grid, df))
+    # With the joint density's bandwidth, as the method's authors do. That errs on the safe side.
+    smoother = KernelDensity.of([primary], bandwidths[:1])
+    chance_for_a_null = np.average(looks_null(grid, smoother), weights=null_density(grid, df))
     if null_like.any() and chance_for_a_null > 0:
         null_auxiliary, null = auxiliary[null_like], null_like.mean() / chance_for_a_null
     else:

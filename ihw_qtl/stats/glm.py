@@ -30,7 +30,9 @@ def logistic_step(design: Floats, response: Floats, coefficients: Floats) -> Flo
     return coefficients + step / max(1.0, np.abs(step @ design).max() / LONGEST_LOGIT_STEP)
 
 
-def gamma_step(design: Floats, response: Floats, weights: Floats, coefficients: Floats) -> Floats:
+def gamma_step(
+    design: Floats, response: Floats, weights: Floats | float, coefficients: Floats
+) -> Floats:
     """Towards the weighted Gamma regression with inverse link. The rate stays positive."""
     mean = 1 / (coefficients @ design)
     step = _newton_step(design, weights * (mean - response), weights * mean**2)
