@@ -15,7 +15,7 @@ from ihw_qtl.comparators.arguments import (
 from ihw_qtl.library.options import check_share
 from ihw_qtl.stats.betamix import fit_betamix
 from ihw_qtl.stats.grenander import least_concave_majorant
-from ihw_qtl.stats.local_fdr import local_fdr_cutoff
+from ihw_qtl.stats.local_fdr import affordable, local_fdr_cutoff
 from ihw_qtl.stats.tally import SMALLEST_P
 
 
@@ -32,7 +32,10 @@ def clfdr_grenander(pvalues: Any, groups: Any, *, alpha: float = 0.1) -> Bools:
     local_fdr = np.ones(len(pvalues))
     for members in group_members(group_index(groups, pvalues)):
         local_fdr[members] = grenander_local_fdr(pvalues[members])
-    return clfdr_oracle(local_fdr, alpha=alpha)
+    # The local fdr is a step function. Rejecting all of the last step would overshoot α.
+    order, rejected = np.lexsort((pvalues, local_fdr)), np.zeros(len(pvalues), bool)
+    rejected[order] = affordable(local_fdr[order], alpha)
+    return rejected
 
 
 def clfdr_em(pvalues: Any, covariate: Any, *, alpha: float = 0.1) -> Bools:

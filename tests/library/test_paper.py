@@ -25,6 +25,7 @@ def reference(query):
         ("simulation == 'gbh_global_null' and value == 1000", 600),
         ("simulation == 'grouped_null' and value == 40", 100),
         ("simulation == 'grouped_signal' and value == 20", 20),
+        ("simulation == 'grouped_signal' and value == 2 and method == 'Clfdr'", 100),
         ("simulation == 'continuous' and value == 3", 6),
         ("simulation == 'superuniform' and value == 0.1 and method == 'AdaPT'", 15),
         ("simulation == 'two_sample' and value == 864", 10),
