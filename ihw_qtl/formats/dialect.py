@@ -79,7 +79,13 @@ def _agreement(lines: list[str], delimiter: str) -> int:
     """How many lines split into the usual number of fields, or one less, as R's headers do."""
     rows = [split_line(line, delimiter) or [""] for line in lines]
     width = _usual_width(rows)
-    return sum(len(cells) >= 2 and len(cells) in (width, width - 1) for cells in rows) * (width > 1)
+    agree = [len(cells) > 1 and len(cells) in (width, width - 1) for cells in rows]
+    if width < 2 or not any(agree):
+        return 0
+    # A title above a header must not win for blanks by having as many words as there are columns.
+    first = agree.index(True)
+    is_header = delimiter != BLANKS and not any(NUMBER.fullmatch(cell) for cell in rows[first])
+    return sum(agree) + is_header * sum(len(cells) == 1 for cells in rows[:first])
 
 
 def _is_comment_above(cells: list[str], below: list[str]) -> bool:

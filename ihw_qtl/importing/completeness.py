@@ -7,7 +7,7 @@ from ihw_qtl.errors import InputError
 from ihw_qtl.formats.mappers import PERMUTATION_FIX
 
 _LINKED_TESTS = 50  # so many tests in LD may act as one
-_ENOUGH_ROWS = 1000
+_ENOUGH_ROWS = 200
 
 
 @dataclass
@@ -29,9 +29,9 @@ class Spread:
 
     def check(self, source: object, *, is_whole_study: bool) -> None:
         """One small chunk can be all signal, so it must be plainly cut. A study cannot."""
-        is_cut = self.rows >= _ENOUGH_ROWS and (
-            self.largest ** (self.rows / _LINKED_TESTS) < 1e-9 or self.large < 0.01 * self.rows
-        )
+        ends_early = self.largest ** (self.rows / _LINKED_TESTS) < 1e-9
+        is_thinned = self.rows >= 5 * _ENOUGH_ROWS and self.large < 0.01 * self.rows
+        is_cut = (self.rows >= _ENOUGH_ROWS and ends_early) or is_thinned
         if is_cut or (is_whole_study and self.rows and self.largest <= 0.1):
             raise InputError(
                 f"{source} seems to be stored below a cutoff: {self.large:,} of {self.rows:,} "

@@ -88,8 +88,10 @@ class PermutationPass:
         lead, plain_lead = (int(np.argmax(score)) for score in scores)
 
         null = np.concatenate(list(self._null_scores(name, members, weights)), axis=1)
-        pval_perm, pval_beta = calibrate(10.0 ** -scores[0][lead], 10.0 ** -null[0])
-        plain_perm, plain_beta = calibrate(10.0 ** -scores[1][plain_lead], 10.0 ** -null[1])
+        pval_perm, pval_beta = calibrate(10.0 ** -scores[0][lead], 10.0 ** -null[0], len(owner))
+        plain_perm, plain_beta = calibrate(
+            10.0 ** -scores[1][plain_lead], 10.0 ** -null[1], len(owner)
+        )
         variant, names = found["variant"][lead], self._tested.genotypes.variants["variant_id"]
         return {
             "phenotype_id": table["phenotype_id"][owner[lead]].as_py(),

@@ -8,16 +8,17 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ihw_qtl.arrays import Floats
 from ihw_qtl.diagnosis.bins import BinTable
 from ihw_qtl.report.style import (
     FOLD_COLOURS,
     FOLD_DASHES,
+    LIGHT,
     MUTED,
     UNWEIGHTED,
     WEIGHTED,
+    count_ticks,
     distance_axis,
     log_ticks,
     log_y,
@@ -45,13 +46,13 @@ class Findings:
 def histograms(findings: Findings) -> Figure:
     bins, counts = findings.bins, np.array(findings.curves["histograms"])
     figure = Figure(figsize=(4.6, 3.3))
-    figure.subplots_adjust(left=0.17, right=0.94, bottom=0.15, top=0.92, hspace=0.62, wspace=0.5)
+    figure.subplots_adjust(left=0.14, right=0.94, bottom=0.15, top=0.92, hspace=0.62, wspace=0.5)
     columns, bands = min(len(counts), 2), bins.bands()
     for band, limit in enumerate(findings.curves["histogram_limits"]):
         axes = figure.add_subplot(-(-len(counts) // columns), columns, band + 1)
         null = bins.tests[:, bands == band].sum() * limit / counts.shape[1]
         axes.stairs(
-            counts[band], np.linspace(0, limit, counts.shape[1] + 1), fill=True, color=WEIGHTED
+            counts[band], np.linspace(0, limit, counts.shape[1] + 1), fill=True, color=LIGHT
         )
         axes.axhline(null, color=UNWEIGHTED, linestyle="--", linewidth=1.2, label="null")
         low, high = max(bins.lower[bands == band][0] - 1, 0), bins.upper[bands == band][-1]
@@ -60,8 +61,7 @@ def histograms(findings: Findings) -> Figure:
             title = f"beyond {base_pairs(low)}" if low else "all distances"
         axes.set(title=title, xlim=(0, limit), ylim=(0, 1.15 * max(counts[band].max(), null)))
         axes.set_xticks([0, limit], ["0", short_number(limit)])
-        axes.yaxis.set_major_locator(MaxNLocator(3))
-        axes.yaxis.set_major_formatter(FuncFormatter(short_number))
+        count_ticks(axes.yaxis, 4)
         axes.tick_params(labelsize=8)
     figure.axes[0].legend(loc="upper right", borderaxespad=0)
     figure.supxlabel("P-value", fontsize=9, y=0.02)
@@ -82,7 +82,7 @@ def heat_map(findings: Findings) -> Figure:
     norm = LogNorm(rates[rates > 0].min() / 1.5, rates.max() * 1.5)
     shown = np.ma.masked_equal(rates[first : last + 1], 0)
     mesh = axes.pcolormesh(edges, rows, shown, norm=norm, cmap="viridis", rasterized=True)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    count_ticks(axes.yaxis, 6)
     bar = figure.colorbar(mesh, figure.add_axes((0.81, 0.15, 0.025, 0.8)))
     bar.set_label("Pairs per million tests")
     log_ticks(bar.ax.yaxis)
@@ -155,8 +155,7 @@ def alpha(findings: Findings) -> Figure:
         xscale="log", xlabel="Level α", ylabel="Discoveries", ylim=(0, 1.1 * max(np.max(counts), 1))
     )
     log_ticks(axes.xaxis)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.yaxis.set_major_formatter(FuncFormatter(short_number))
+    count_ticks(axes.yaxis, 6)
     axes.legend(loc="upper left")
     return figure
 

@@ -16,10 +16,10 @@ from ihw_qtl.wording import failed_checks
 
 MOST_ROWS = 25_000
 _CHECKS = {
-    "distant_pairs": "Distant pairs look null",
-    "fold_agreement": "The folds agree on the weights",
-    "storage_cutoff": "No threshold is cut off",
-    "shuffled_samples": "Shuffled samples give nothing",
+    "distant_pairs": "Do distant pairs look null?",
+    "fold_agreement": "Do the folds agree on the weights?",
+    "storage_cutoff": "Were enough pairs stored?",
+    "shuffled_samples": "Do shuffled samples give nothing?",
 }
 _LEAD_COLUMNS = {
     "phenotype_id": "Phenotype",

@@ -6,14 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ihw_qtl.arrays import Floats
 from ihw_qtl.diagnosis.bins import BinTable
 from ihw_qtl.wording import base_pairs
 
 WEIGHTED, UNWEIGHTED, MUTED = "#0072B2", "#D55E00", "#999999"
-FOLD_COLOURS = (WEIGHTED, "#009E73", "#CC79A7", "#56B4E9")
+LIGHT = "#56B4E9"
+FOLD_COLOURS = (WEIGHTED, "#009E73", "#CC79A7", LIGHT)
 FOLD_DASHES = ("-", (0, (4, 1)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 STYLE: Any = {
     "font.size": 9,
@@ -40,11 +41,16 @@ def panel(right: float = 0.96) -> tuple[Figure, Axes]:
 
 
 def short_number(value: float, _: object = None) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        return f"{value:,.5g}"
+    if value == 0 or 0.01 <= abs(value) < 1e4:
+        return f"{value:,.4g}"
     mantissa, exponent = f"{value:.1e}".split("e")
     factor = "" if mantissa == "1.0" else f"{float(mantissa):g}×"
     return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def count_ticks(axis: Axis, most: int) -> None:
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True))
+    axis.set_major_formatter(EngFormatter(sep=""))
 
 
 def log_ticks(axis: Axis, label: Any = short_number) -> None:

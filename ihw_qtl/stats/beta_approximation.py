@@ -28,15 +28,18 @@ def fit_beta(values: Floats) -> tuple[float, float] | None:
     return None
 
 
-def calibrate(observed: float, permuted: Floats) -> tuple[float, float]:
-    """The empirical and the Beta p-value of a small statistic in (0, 1].
+def calibrate(observed: float, permuted: Floats, tests: int) -> tuple[float, float]:
+    """The empirical and the Beta p-value of the smallest of so many tests' P / W, with W ≤ 1.
 
     The Beta p-value is NaN if the fit fails, or if the permutations have more values in the
     tail, or below the observed one, than the fit can explain.
     """
     count = len(permuted)
     reached = int((permuted <= observed * (1 + _TIE)).sum())
-    empirical = (reached + 1) / (count + 1)
+    # Only outliers take a permutation below this bound, and how far below is an artefact of the
+    # residualisation. Such permutations count against any observed value.
+    freaks = int((permuted <= _IMPLAUSIBLE / (count * tests)).sum())
+    empirical = (max(reached, freaks) + 1) / (count + 1)
     if (shapes := fit_beta(np.minimum(permuted, 1 - 1e-12))) is None:
         return empirical, np.nan
     smoothed = float(special.betainc(*shapes, min(observed, 1)))

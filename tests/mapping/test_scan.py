@@ -1,0 +1,119 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, special
+
+from ihw_qtl.genome.distance import Cutoffs, Intervals
+from ihw_qtl.mapping.covariates import covariate_basis, unit_residuals
+from ihw_qtl.mapping.int8_kernel import compile_kernel
+from ihw_qtl.mapping.int8_screen import Int8Screen
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.pvalues import pvalues
+from ihw_qtl.mapping.scan import Scanner
+from ihw_qtl.mapping.screen import Float32Screen
+from tests.brute_force import regression
+
+MODELS = ["linear", "anova", "interaction"]
+
+
+def awkward_study(seed, model, samples, variants, phenotypes):
+    """Uncentred phenotypes, outliers, near-collinear covariates, missing calls, rare genotypes."""
+    rng = np.random.default_rng(seed)
+    covariates = rng.normal(size=(3, samples))
+    covariates[2] = covariates[0] + 1e-6 * rng.normal(size=samples)
+    dosages = rng.binomial(2, rng.uniform(0.1, 0.5, (variants, 1)), (variants, samples)).astype(
+        float
+    )
+    dosages[::5, :2] = np.nan
+    dosages[1] = 1
+    values = rng.standard_t(3, (phenotypes, samples)) + 1e6 + 50 * covariates[0]
+    values[::3] += 2 * np.nan_to_num(dosages[rng.integers(variants, size=len(values[::3]))])
+    basis = covariate_basis(covariates)
+    start = np.sort(rng.integers(5_000_000, size=phenotypes))
+    arguments = (
+        Model(model, basis, covariates[1] if model == "interaction" else None),
+        *unit_residuals(values, basis),
+        Intervals(start, start + rng.choice([1, 900_000], phenotypes)),
+    )
+    return (
+        arguments,
+        dosages,
+        np.sort(rng.integers(2_000_000, 2_500_000, variants)),
+        values,
+        covariates,
+    )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_statistics_equal_least_squares(model):
+    arguments, dosages, pos, values, covariates = awkward_study(0, model, 40, 25, 8)
+    found = Scanner(*arguments, window=None, cutoffs=Cutoffs(1, 1)).scan(dosages, pos)
+    expected = np.array(
+        [regression(g, y, covariates, model, covariates[1]) for g in dosages for y in values]
+    )
+    np.testing.assert_allclose(found["pval_nominal"], expected[:, 0], rtol=1e-6)
+    if model != "anova":
+        np.testing.assert_allclose(found["slope"], expected[:, 1], rtol=1e-6, atol=1e-7)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(6))
+def test_screen_keeps_exactly_the_pairs_of_a_float64_scan(seed, model, compiled):
+    samples, window = [12, 75, 301][seed % 3], [None, 1_500_000][seed % 2]
+    arguments, dosages, pos, *_ = awkward_study(seed, model, samples, 150, 200)
+    every = Scanner(*arguments, window=window, cutoffs=Cutoffs(1, 1)).scan(dosages, pos)
+    # Cutoffs that are themselves p-values put a pair right on each boundary.
+    p, is_near = every["pval_nominal"], every["distance"] <= 1_000_000
+    cutoffs = Cutoffs(p[is_near & (p <= 0.02)].max(), p[~is_near & (p <= 1e-3)].max())
+    found = Scanner(*arguments, window=window, cutoffs=cutoffs, compiled=compiled).scan(
+        dosages, pos
+    )
+    for name, column in every.items():
+        np.testing.assert_array_equal(found[name], column[p <= cutoffs.at(every["distance"])])
+
+
+@pytest.mark.parametrize("directions", [1, 2])
+@pytest.mark.parametrize("kind", ["float32", "int8"])
+def test_screens_pass_every_pair_on_the_boundary_and_few_others(kind, directions):
+    rng = np.random.default_rng(1)
+    vectors, phenotypes = (
+        unit_residuals(rng.standard_t(4, (rows, 70)), np.zeros((0, 70)))[0]
+        for rows in (directions * 333, 333)
+    )
+    vectors = vectors.reshape(directions, 333, 70)
+    phenotypes = unit_residuals(phenotypes + 0.6 * vectors[0], np.zeros((0, 70)))[0]
+    screen = (
+        Float32Screen(phenotypes)
+        if kind == "float32"
+        else Int8Screen.if_possible(phenotypes, directions)
+    )
+    if screen is None:
+        pytest.skip("this processor has no AVX-512 VNNI")
+    exact = np.linalg.norm(vectors @ phenotypes.T, axis=0)
+    scales = np.tile(1 / np.diag(exact), (directions, 1))
+    passed = np.zeros(exact.shape, bool)
+    passed[screen.candidates(vectors, scales, [range(100), range(100, 333)])] = True
+    relative = exact * scales[0, :, None]
+    assert passed[relative >= 1 - 1e-15].all()
+    assert not passed[relative < 0.75].any()
+
+
+def test_other_processors_fall_back(monkeypatch):
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_features", dict)
+    compile_kernel.cache_clear()
+    arguments, *_ = awkward_study(0, "linear", 30, 10, 10)
+    scanner = Scanner(*arguments, window=None, cutoffs=Cutoffs(0.01, 1e-4))
+    compile_kernel.cache_clear()
+    assert scanner.screen_name == "float32"
+
+
+@pytest.mark.parametrize(("r2", "df"), [(0.9, 1000), (0.01, 400_000), (1 - 1e-12, 70), (0.5, 1900)])
+def test_logarithm_of_a_pvalue_too_small_for_a_float(r2, df):
+    # I_x(a, 1/2) with u = x·exp(-s/a), which leaves a tame integral.
+    a, x = df / 2, 1 - r2
+    tame = integrate.quad(lambda s: math.exp(-s) / math.sqrt(1 - x * math.exp(-s / a)), 0, 60)[0]
+    expected = -(a * math.log(x) + math.log(tame / a) - special.betaln(a, 0.5)) / math.log(10)
+    assert expected > 280
+    assert pvalues(np.array([r2]), 1, df)[1][0] == pytest.approx(expected, rel=1e-10)

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from ihw_qtl.stats.beta_approximation import calibrate, fit_beta
+from ihw_qtl.stats.lead_weights import lead_weights
+
+
+@pytest.mark.parametrize("shapes", [(1, 1), (0.8, 30), (1.1, 5000)])
+def test_fit_equals_scipys(shapes):
+    values = np.random.default_rng(0).beta(*shapes, 1000)
+    assert fit_beta(values) == pytest.approx(stats.beta.fit(values, floc=0, fscale=1)[:2], rel=1e-4)
+
+
+def test_tail_of_the_minimum_of_independent_pvalues():
+    permuted = np.random.default_rng(0).random((10_000, 50)).min(axis=1)
+    empirical, smoothed = calibrate(1e-8, permuted, 50)
+    assert empirical == 1 / 10_001
+    assert smoothed == pytest.approx(50e-8, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "permuted",
+    [np.full(1000, 0.5), np.r_[np.full(8, 1e-9), np.random.default_rng(0).beta(2, 50, 992)]],
+    ids=["constant", "a lump in the tail"],
+)
+def test_a_fit_that_fails_gives_no_pvalue(permuted):
+    empirical, smoothed = calibrate(1e-9, permuted, 50)
+    assert np.isnan(smoothed)
+    assert empirical == ((permuted <= 1e-9).sum() + 1) / 1001
+
+
+def test_lead_weights_follow_the_leads_per_test():
+    support = np.repeat(np.eye(3), [6000, 3000, 1000], axis=0)
+    weights = lead_weights(support, np.array([100, 100, 100]))
+    np.testing.assert_allclose(weights, [1, 1 / 2, 1 / 6], atol=0.01)
+    np.testing.assert_array_equal(lead_weights(0 * support, np.array([1, 0, 5])), 1)

@@ -1,0 +1,169 @@
+import gzip
+import re
+
+import numpy as np
+import pysam
+import pytest
+
+from ihw_qtl.config import resolve, schema
+from ihw_qtl.errors import InputError
+from tests.outside import ROOT
+from tests.studies import make_study, merged, run
+
+MINIMAL = {"genotypes": "g.vcf", "phenotypes": "p.bed"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"scan": {"windw": 5}}, "unknown key 'scan.windw'. Did you mean 'window'"),
+        ({"alpha": 0.1}, "Did you mean 'test.alpha'"),
+        ({"test": {"alpha": 5}}, "test.alpha is 5. Set it to a number between 0 and 1"),
+        ({"test": {"alpha": "nan"}}, "test.alpha is 'nan'"),
+        ({"test": {"procedure": "BY"}}, "Did you mean 'by'"),
+        ({"scan": {"maf": True}}, "scan.maf is True"),
+        ({"scan": {"window": -1}}, "scan.window is -1"),
+        ({"scan": 3}, "scan is 3, and should hold keys"),
+        ({"weights": {"bins": [5, 5]}}, "rising order"),
+        ({"weights": {"tv": "-inf"}}, "weights.tv"),
+        ({"scan": {"model": "interaction"}}, "scan.interaction"),
+        ({"genotypes": None}, "`genotypes` is not set"),
+        ({"genotypes": None, "associations": {"path": "a", "max_p": 0.01}}, "how many tests"),
+    ],
+)
+def test_config_errors(changes, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        resolve(merged(MINIMAL, **changes))
+
+
+def test_config_reads_numbers_that_yaml_leaves_as_text_and_resolves_to_itself():
+    given = merged(
+        MINIMAL,
+        scan={"max_p": "1e-4", "window": "1e6"},
+        weights={"tv": float("inf"), "bins": ["1e4", 20_000, "inf"]},
+        exclude_chromosomes=[23, "Y"],
+        phenotype_test={},
+    )
+    config = resolve(given)
+    assert (config["scan"]["max_p"], config["scan"]["window"]) == (1e-4, 1_000_000)
+    assert (config["weights"]["tv"], config["weights"]["bins"]) == ("inf", [10_000, 20_000])
+    assert config["exclude_chromosomes"] == ["23", "Y"]
+    assert config["phenotype_test"]["permutations"] == 1000
+    assert resolve(config) == config
+
+
+def test_the_manual_has_every_key():
+    def keys(section, prefix=""):
+        for key, rule in section["properties"].items():
+            is_leaf = "properties" not in rule or key == "columns"
+            yield from [prefix + key] if is_leaf else keys(rule, f"{prefix}{key}.")
+
+    manual = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+    assert [key for key in keys(schema()) if f"`{key}`" not in manual] == []
+
+
+def refused(config, message, **changes):
+    with pytest.raises(InputError, match=message):
+        run(config, **changes)
+    folder = ROOT / config["output"]
+    assert not [*folder.glob("*.*"), *folder.rglob("*.partial")]
+
+
+def test_missing_file(study, tmp_path):
+    refused(
+        study.write(tmp_path),
+        "`covariates` names nowhere.tsv, which does not exist",
+        covariates="nowhere.tsv",
+    )
+
+
+def test_no_samples_in_common(study, tmp_path):
+    config = study.write(tmp_path, genotypes=study.vcf().replace("\ts", "\tother"))
+    refused(config, "No samples in common.*'s0'.*'other0'")
+
+
+def test_no_chromosomes_in_common(study, tmp_path):
+    study.genes["chrom"] = "scaffold9"
+    refused(study.write(tmp_path), "No chromosomes in common.*'1', '2'.*'scaffold9'")
+
+
+def test_too_few_samples(tmp_path):
+    refused(
+        make_study(samples=8, covariates=6).write(tmp_path),
+        "Too few samples.*8 in common.*at least 9",
+    )
+
+
+def test_nothing_in_the_window(study, tmp_path):
+    study.sites["pos"] += 10**8
+    refused(study.write(tmp_path), "No pair is left", scan={"window": 1000})
+
+
+@pytest.mark.parametrize("key", ["genotypes", "phenotypes", "covariates"])
+@pytest.mark.parametrize("form", ["gzip", "text", "bgzip"])
+def test_truncated_files(study, tmp_path, key, form):
+    config, path = study.write(tmp_path), tmp_path / f"{key}.txt"
+    text = path.read_bytes()
+    if form == "bgzip":  # cut between two blocks, where decompression notices nothing
+        pysam.tabix_compress(str(path), str(tmp_path / "whole.gz"))
+        path.write_bytes((tmp_path / "whole.gz").read_bytes()[:-28])
+    else:
+        path.write_bytes((gzip.compress(text) if form == "gzip" else text)[:-60])
+    refused(config, f"{key}.txt.*(truncated|is cut)")
+
+
+@pytest.mark.parametrize(
+    ("key", "old", "new", "message"),
+    [
+        ("genotypes", "GT\t", "GT\t0/0\t", "line 7: 60 fields, where the header has 59"),
+        ("genotypes", "\t0/1", "\t0/x", r"line 7: '0/x' is not a genotype"),
+        ("genotypes", "\t0/1", "\t0/2", r"line 7: '0/2' is not a genotype"),
+        ("genotypes", "\n2\t", "\n2\t-", r"line 37: '-\d+' is not a position"),
+        ("genotypes", "\tGT\t", "\tGP\t", "line 7: 'GP' has neither GT nor DS"),
+        ("genotypes", "\ts1\t", "\ts0\t", "'s0' appears more than once"),
+        ("genotypes", "#CHROM", "CHROM", "no #CHROM line"),
+        ("phenotypes", "\ts1\t", "\ts0\t", "'s0' appears more than once"),
+        ("phenotypes", "gene3", "gene1", "line 5: phenotype 'gene1' is also on line 3"),
+        ("phenotypes", "gene2\t", "gene2\tabc", "line 4, column 5: 'abc.*' is not a number"),
+        ("phenotypes", "gene2\t", "g\xe9ne\t", "line 4: byte 0xe9 is not UTF-8"),
+        ("phenotypes", "\n2\t", "\n2\t9", "line 8, column 3: .* ends before the start"),
+        ("covariates", "c1\t", "c1\t?", "line 3, column 2: .* is not a finite number"),
+    ],
+)
+def test_broken_lines_are_named(study, tmp_path, key, old, new, message):
+    config, path = study.write(tmp_path), tmp_path / f"{key}.txt"
+    path.write_text(path.read_text().replace(old, new, 1), encoding="latin-1")
+    refused(config, f"{key}.txt.*{message}")
+
+
+def test_a_missing_dosage_written_as_a_number(study, tmp_path):
+    study.dosages[3, 4] = -9
+    refused(
+        study.write(tmp_path, genotypes=study.vcf(str, "DS")), "line 10: '-9.0' is not a dosage"
+    )
+
+
+def test_overlapping_folds(study, tmp_path):
+    (tmp_path / "folds.bed").write_text("1\t0\t100\n2\t0\t100\n1\t99\t200\n")
+    refused(
+        study.write(tmp_path),
+        "line 3.*overlaps that of line 1",
+        weights={"folds": str(tmp_path / "folds.bed")},
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"x" * 2**26 + b"xx" * 2**20, "limit of 64 MiB"),
+        (b"a\t" * 2_000_002, "limit of 2,000,000 columns"),
+    ],
+    ids=["line", "columns"],
+)
+def test_limits(study, tmp_path, content, message):
+    refused(study.write(tmp_path, phenotypes=gzip.compress(content, 1)), message)
+
+
+def test_only_constant_phenotypes(study, tmp_path):
+    study.values = np.ones_like(study.values)
+    refused(study.write(tmp_path), r"No phenotype is left to test \(12 constant\)")

@@ -1,0 +1,140 @@
+"""The test per phenotype."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from ihw_qtl.errors import InputError
+from ihw_qtl.mapping.covariates import covariate_basis, unit_residuals
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.permutation import Block, Piece, null_scores, permuted_residuals
+from tests import brute_force
+from tests.studies import make_study, run
+
+
+def phenotypes(config, **settings):
+    results = run(config, phenotype_test=settings)
+    return results, results.table("phenotypes.tsv").set_index("phenotype_id")
+
+
+@pytest.mark.parametrize("model", ["linear", "anova", "interaction"])
+def test_permuted_scores_equal_brute_force(model):
+    study, rng = make_study(samples=30, variants=10), np.random.default_rng(0)
+    dosages = study.dosages
+    dosages[10:15], dosages[19] = dosages[:5], dosages[19].clip(max=1)
+    basis = covariate_basis(study.covariates)
+    regression = Model(model, basis, study.covariates[0] if model == "interaction" else None)
+    residual = unit_residuals(study.values[:1], basis)[0][0]
+    orders = np.array([rng.permutation(30) for _ in range(15)])
+    weights, level = np.array([1, 0.2, 0.2, 0.001]), rng.integers(4, size=20)
+    piece = Piece(Block.of(0, dosages, regression.directions(dosages)), np.arange(20), level)
+    scores = null_scores(
+        [piece], permuted_residuals(residual, orders, basis), weights, regression.covariate_df
+    )
+    p = np.array(
+        [
+            [
+                brute_force.regression(
+                    g, residual[order], study.covariates, model, study.covariates[0]
+                )[0]
+                for g in dosages
+            ]
+            for order in orders
+        ]
+    )
+    np.testing.assert_allclose(
+        10**-scores, [(p / weights[level]).min(axis=1), p.min(axis=1)], rtol=1e-4
+    )
+
+
+def test_leads_and_qvalues(study, tmp_path):
+    results, table = phenotypes(study.write(tmp_path), window=600_000)
+    pairs = brute_force.all_pairs(study, 600_000)
+    leads = pairs.sort_values("pval_nominal").groupby("phenotype_id").first().loc[table.index]
+    assert table.unweighted_variant_id.tolist() == leads.variant_id.tolist()
+    np.testing.assert_allclose(table.unweighted_pval_nominal, leads.pval_nominal, rtol=1e-8)
+    assert table.tests.to_dict() == pairs.phenotype_id.value_counts().to_dict()
+    own = table.reset_index().merge(pairs, on=["phenotype_id", "variant_id"])
+    np.testing.assert_allclose(
+        own[["slope_x", "distance_x"]], own[["slope_y", "distance_y"]], rtol=1e-8
+    )
+    for prefix in ("", "unweighted_"):
+        expected = stats.false_discovery_control(table[f"{prefix}pval_beta"])
+        np.testing.assert_allclose(table[f"{prefix}qval"], expected)
+        assert results.summary[f"{prefix}phenotype_discoveries"] == (expected <= 0.05).sum() >= 6
+
+
+def test_a_phenotypes_result_does_not_depend_on_the_others_of_its_fold(study, tmp_path):
+    _, before = phenotypes(study.write(tmp_path))
+    study.genes, study.values = study.genes[3:], study.values[3:]
+    _, after = phenotypes(study.write(tmp_path))
+    columns = ["variant_id", "pval_perm", "pval_beta"]
+    pd.testing.assert_frame_equal(before[columns][3:6], after[columns][:3], rtol=1e-5)
+    assert not np.allclose(before.pval_beta[7::2], after.pval_beta[4::2])
+
+
+def test_groups_are_permuted_together(study, tmp_path):
+    study.genes.loc[2, ["start", "end"]], study.values[2] = (
+        study.genes.loc[1, ["start", "end"]],
+        study.values[1],
+    )
+    config = study.write(tmp_path)
+    (tmp_path / "groups.tsv").write_text("gene1\tgene1\ngene2\tgene1\n")
+    _, apart = phenotypes(config)
+    _, joined = phenotypes(config, groups=str(tmp_path / "groups.tsv"))
+    assert len(joined) == 11
+    # A copy of a phenotype adds tests, and no chance of a smaller p-value.
+    assert joined.tests["gene1"] == 2 * apart.tests["gene1"]
+    assert joined.pval_beta["gene1"] == pytest.approx(apart.pval_beta["gene1"])
+    (tmp_path / "groups.tsv").write_text("gene1\tg\ngene11\tg\n")
+    with pytest.raises(InputError, match="more than one chromosome"):
+        phenotypes(config, groups=str(tmp_path / "groups.tsv"))
+
+
+def test_too_few_permutations_give_no_small_pvalue(study, tmp_path):
+    results, table = phenotypes(study.write(tmp_path), permutations=50, alpha=0.001)
+    assert results.warned("50 permutations are too few")
+    assert table.pval_beta.isna().all()
+    assert table.qval.min() >= 1 / 51
+    assert results.summary["phenotype_discoveries"] == 0
+
+
+def test_a_phenotype_with_no_variant_in_its_window(study, tmp_path):
+    study.genes.loc[5, ["start", "end"]] = 10**8, 10**8 + 1
+    study.genes.loc[11, "chrom"] = "3"
+    results, table = phenotypes(study.write(tmp_path))
+    assert table.loc[["gene5", "gene11"], ["pval_perm", "pval_beta", "qval"]].isna().all(axis=None)
+    assert results.summary["phenotypes_tested"] == 10
+    assert results.warned("No variant lies in the window of 2 phenotype")
+
+
+def test_an_outlier_at_a_rare_variant_gives_no_wrong_small_pvalue(study, tmp_path):
+    nearest = np.abs(study.sites.pos[:30] - study.genes.start[1]).argmin()
+    study.dosages[nearest], study.values[1, 0] = np.eye(50)[0], 1000
+    results = run(study.write(tmp_path), scan={"maf": 0}, phenotype_test={})
+    row = results.table("phenotypes.tsv").iloc[1]
+    assert row.pval_nominal < 1e-50
+    assert np.isnan(row.pval_beta)
+    assert row.qval >= row.pval_perm > 0.005  # one permutation in 50 puts the outlier back
+    assert results.warned("No Beta distribution fits")
+
+
+@pytest.mark.parametrize("cutoff", [1, 0.01])
+def test_imports_without_genotypes_fall_back_to_bonferroni(study, tmp_path, cutoff):
+    pairs = brute_force.all_pairs(study)
+    pairs[pairs.pval_nominal <= cutoff].to_csv(tmp_path / "nominal.csv")
+    study.sites[["id", "chrom", "pos"]].to_csv(tmp_path / "snps.csv", index=False)
+    config = study.write(tmp_path) | {
+        "genotypes": None,
+        "associations": {"path": str(tmp_path / "nominal.csv")},
+    }
+    if cutoff < 1:
+        config["associations"] |= {"max_p": cutoff, "variant_positions": str(tmp_path / "snps.csv")}
+    results, table = phenotypes(config)
+    near = pairs.query("distance <= 1e6").groupby("phenotype_id").pval_nominal
+    bound = (near.min() * near.size()).clip(upper=1).where(near.min() <= 0.01, 1)
+    np.testing.assert_allclose(table.unweighted_pval_bonferroni, bound[table.index])
+    assert (table.pval_bonferroni >= table.pval_nominal.fillna(1)).all()
+    assert np.log(table.pval_bonferroni).sum() < np.log(table.unweighted_pval_bonferroni).sum()
+    assert results.warned("weighted Bonferroni")
