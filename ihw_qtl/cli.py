@@ -26,7 +26,8 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (InputError, OSError) as error:
-            sys.exit(f"{ERROR_MARK}{error}")
+            click.echo(f"{ERROR_MARK}{error}", err=True)
+            ctx.exit(1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -8,6 +8,7 @@ PROCEDURE_NAMES = {
     "bonferroni": ("IHW-Bonferroni", "Bonferroni"),
     "reshaped": ("reshaped IHW-BY", "BY"),
 }
+RESHAPING_ORIGIN = " The reshaping is this project's own and not peer-reviewed."
 
 
 def unweighted_procedure(procedure: str) -> str:
@@ -28,9 +29,7 @@ def guarantee(procedure: str, alpha: float, folds: int) -> str:
         if folds > 1
         else "under any dependence"
     )
-    origin = " The reshaping is this project's own and not peer-reviewed." * (
-        procedure == "reshaped"
-    )
+    origin = RESHAPING_ORIGIN * (procedure == "reshaped")
     return f"{rate} is at most {alpha:g} {dependence}.{origin}"
 
 

@@ -15,10 +15,12 @@ from ihw_qtl.library.cross_weighting import cross_weights
 from ihw_qtl.library.layout import Layout, check_no_empty_fold, labelled_folds, random_folds
 from ihw_qtl.library.options import Learner, Options
 from ihw_qtl.library.result import IHWResult, Outcome
-from ihw_qtl.stats.procedures import adjust, rejection_threshold
+from ihw_qtl.stats.joint_test import joint_test
+from ihw_qtl.stats.procedures import adjust, rejection_threshold, weighted_pvalues
 from ihw_qtl.stats.storey import weighted_null_proportion
 from ihw_qtl.stats.thresholds import Budget
 from ihw_qtl.stats.weights import apply_floor
+from ihw_qtl.wording import unweighted_procedure
 
 
 def ihw(
@@ -45,7 +47,7 @@ def ihw(
         covariate: Per test a number, a category, or a row of several. It must be independent of
             the p-value under the null hypothesis.
         alpha: The level at which the error rate is controlled.
-        procedure: "bh" or "by" for the FDR, "bonferroni" for the k-FWER.
+        procedure: "bh", "by" or "reshaped" for the FDR, "bonferroni" for the k-FWER.
         learner: "grenander", "gbh", "betamix", "cars", or a function
             `(training_pvalues, training_covariate, fold_covariate) -> fold_weights`.
         folds: The number of random folds, or one label per test.
@@ -73,17 +75,25 @@ def ihw(
 
     # With no tests, m = 1 keeps every formula defined.
     tests = max(int(layout.tests.sum()), 1)
-    learned = cross_weights(values, columns, layout, options, Budget.of(procedure, alpha, tests, k))
+    budget = Budget.of(unweighted_procedure(procedure), alpha, tests, k)
+    learned = cross_weights(values, columns, layout, options, budget)
     weights = apply_floor(learned.weights, floor) if floor else learned.weights
     if null_proportion:
         _apply_storey_step(weights, values, layout, options.storey_tau)
-    adjusted = adjust(
-        values, weights, procedure=procedure, tests=tests, k=k, tau=options.rejected_up_to
-    )
-    discoveries = int(np.count_nonzero(adjusted <= alpha))
-    threshold = rejection_threshold(procedure, alpha, tests, discoveries, k)
+    threshold: Floats | float
+    if learned.shapes:
+        adjusted, threshold = _reshaped_test(values, weights, learned.shapes, layout, alpha, tests)
+    else:
+        plain = unweighted_procedure(procedure)
+        adjusted = adjust(
+            values, weights, procedure=plain, tests=tests, k=k, tau=options.rejected_up_to
+        )
+        discoveries = int(np.count_nonzero(adjusted <= alpha))
+        threshold = rejection_threshold(plain, alpha, tests, discoveries, k)
     if counts is not None and np.any(layout.unstored):
-        _warn_if_cut_short(values, min(threshold * weights.max(initial=0), options.rejected_up_to))
+        _warn_if_cut_short(
+            values, min((threshold * weights).max(initial=0), options.rejected_up_to)
+        )
     outcome = Outcome(values, weights, adjusted, threshold, learned.local_fdr, learned.tv)
     index = next((given.index for given in (pvalues, covariate) if has_index(given)), None)
     return IHWResult(outcome, options, layout, columns, index)
@@ -114,6 +124,27 @@ def _lay_out(
         layout = with_counts(layout, counts, generator)
     check_no_empty_fold(layout)
     return layout
+
+
+def _reshaped_test(
+    pvalues: Floats,
+    weights: Floats,
+    shapes: dict[int, Floats],
+    layout: Layout,
+    alpha: float,
+    tests: int,
+) -> tuple[Floats, Floats]:
+    """Each test's adjusted p-value, and the t of its fold's rule P ≤ W·t."""
+    weighted = {
+        fold: weighted_pvalues(pvalues[layout.members(fold)], weights[layout.members(fold)])
+        for fold in shapes
+    }
+    test = joint_test(weighted, shapes, "reshaped", tests)
+    adjusted, threshold = np.empty((2, len(pvalues)))
+    for fold, values in weighted.items():
+        adjusted[layout.members(fold)] = test.adjusted(fold, values)
+        threshold[layout.members(fold)] = test.threshold(fold, alpha)
+    return adjusted, threshold
 
 
 def _apply_storey_step(weights: Floats, pvalues: Floats, layout: Layout, tau: float) -> None:

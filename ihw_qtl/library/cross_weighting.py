@@ -13,9 +13,11 @@ from ihw_qtl.library.covariate import Covariate, is_categorical
 from ihw_qtl.library.layout import Layout
 from ihw_qtl.library.options import STOREY_TAU, Learner, Options
 from ihw_qtl.stats.betamix import betamix_thresholds, fit_betamix
+from ihw_qtl.stats.classes import learn_class_weights
 from ihw_qtl.stats.glm import design_matrix
 from ihw_qtl.stats.grenander import Majorant, fit_majorants
 from ihw_qtl.stats.ranks import blocks
+from ihw_qtl.stats.reshaping import learn_reshaped
 from ihw_qtl.stats.storey import gbh_weights
 from ihw_qtl.stats.tally import Evidence, Tally
 from ihw_qtl.stats.thresholds import Budget
@@ -35,6 +37,7 @@ class Learned:
     weights: Floats
     local_fdr: dict[int, LocalFdr] | None = None
     tv: list[float] | None = None
+    shapes: dict[int, Floats] | None = None  # for the reshaped procedure
 
 
 def cross_weights(
@@ -69,18 +72,29 @@ def _grenander(visible: Floats, layout: Layout, options: Options, budget: Budget
     ordered = layout.bins.ordered
     table, bounds = np.ones(layout.shape), []
     local_fdr: dict[int, LocalFdr] = {}
+    shapes: dict[int, Floats] = {}
     for fold, tests in enumerate(layout.tests):
         others = evidence[:fold] + evidence[fold + 1 :]
         training = Evidence.pool(others) if others else Evidence(Tally.merge([]), 0 * tests)
         fits = fit_majorants(training)
-        if isinstance(tv := options.tv, str):
-            if len(others) == 1:
-                others = _split_at_random(training, options.generator(1 + fold))
+        tv = None if isinstance(options.tv, str) else options.tv
+        if len(others) == 1 and (tv is None or options.procedure == "reshaped"):
+            others = _split_at_random(training, options.generator(1 + fold))
+        if options.procedure == "reshaped":
+            inner = [part for part in others if part.tests.any()]
+            learn = partial(
+                learn_class_weights, inner, tests, tv=tv, floor=options.floor, ordered=ordered
+            )
+            learned, shapes[fold] = learn_reshaped(
+                learn, options.alpha, max(int(layout.tests.sum()), 1)
+            )
+            budget, tv = learned.budget, learned.tv
+        elif tv is None:
             tv = choose_tv(others, budget, ordered=ordered, floor=options.floor)
         table[fold] = grenander_weights(fits, tests, budget, tv, ordered=ordered)
         bounds.append(float(tv))
         local_fdr[fold] = partial(_grenander_fdr, fits, layout, fold)
-    return Learned(table.ravel()[layout.cell], local_fdr, bounds)
+    return Learned(table.ravel()[layout.cell], local_fdr, bounds, shapes)
 
 
 def _evidence_by_fold(pvalues: Floats, layout: Layout) -> list[Evidence]:

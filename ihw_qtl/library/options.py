@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ihw_qtl.arrays import Floats
 from ihw_qtl.errors import InputError, suggestion
+from ihw_qtl.wording import RESHAPING_ORIGIN
 
-PROCEDURES = ("bh", "by", "bonferroni")
+PROCEDURES = ("bh", "by", "bonferroni", "reshaped")
 LEARNERS = ("grenander", "gbh", "betamix", "cars")
 DEFAULT_TAU = {"gbh": 0.5, "betamix": 0.1}
 STOREY_TAU = 0.5
@@ -59,6 +60,8 @@ class Options:
                 f"null_proportion has no guarantee with procedure={self.procedure!r}. "
                 "Leave it out, or use procedure='bh'."
             )
+        if self.procedure == "reshaped" and self.learner != "grenander":
+            raise InputError("procedure='reshaped' works only with learner='grenander'.")
         if self.k != 1 and self.procedure != "bonferroni":
             raise InputError(f"k is {self.k}, but only procedure='bonferroni' uses it.")
         if self.tv not in ("auto", np.inf) and self.learner != "grenander":
@@ -94,7 +97,8 @@ class Options:
                 condition += ", which random folds are only when the tests are independent"
             else:
                 condition += ", under any dependence within a fold"
-            return f"{claim} in finite samples, if {condition}."
+            origin = RESHAPING_ORIGIN * (self.procedure == "reshaped")
+            return f"{claim} in finite samples, if {condition}.{origin}"
         if self.hidden_up_to:
             return (
                 f"{claim} in finite samples, if the null p-values are independent of each other "

@@ -24,7 +24,7 @@ class Outcome:
     pvalues: Floats
     weights: Floats
     adjusted: Floats
-    threshold: float
+    threshold: Floats | float
     local_fdr: dict[int, LocalFdr] | None
     tv: list[float] | None
 

@@ -41,11 +41,12 @@ class ClassWeights:
     budget: Budget
     tv: float
     floor: float
+    ordered: bool
 
     @cached_property
     def weights(self) -> Floats:
         """Flat, with mean 1 over `tests`."""
-        if not self.inner:
+        if not (self.inner and self.tests.any()):
             return np.ones(self.tests.size)
         return self._fit(self.inner, self.tests).weights(self.tests, self._power, self.floor)
 
@@ -92,7 +93,10 @@ class ClassWeights:
             return _Fit(np.ones(bins), np.ones(self.tests.size // bins))
         training = Evidence.pool(folds)
         fits = fit_majorants(_by_bin(training, bins))
-        by_bin = grenander_weights(fits, tests.reshape(-1, bins).sum(axis=0), self.budget, self.tv)
+        per_bin = tests.reshape(-1, bins).sum(axis=0)
+        by_bin = grenander_weights(fits, per_bin, self.budget, self.tv, ordered=self.ordered)
+        if self.tests.size == bins:
+            return _Fit(by_bin, np.ones(1))
         return _Fit(by_bin, self._enrichment(training, apply_floor(by_bin, self.floor)))
 
     def _enrichment(self, training: Evidence, by_bin: Floats) -> Floats:
@@ -118,9 +122,16 @@ def _by_bin(evidence: Evidence, bins: int) -> Evidence:
 
 
 def learn_class_weights(
-    inner: Sequence[Evidence], tests: Ints, budget: Budget, tv: float | None, floor: float
+    inner: Sequence[Evidence],
+    tests: Ints,
+    budget: Budget,
+    tv: float | None,
+    floor: float,
+    ordered: bool = True,
 ) -> ClassWeights:
     """`inner` are the training folds. Without `tv`, they also choose the bound."""
     if tv is None:
-        tv = choose_tv([_by_bin(fold, tests.shape[-1]) for fold in inner], budget, floor=floor)
-    return ClassWeights(inner, tests, budget, tv, floor)
+        tv = choose_tv(
+            [_by_bin(fold, tests.shape[-1]) for fold in inner], budget, ordered=ordered, floor=floor
+        )
+    return ClassWeights(inner, tests, budget, tv, floor, ordered)

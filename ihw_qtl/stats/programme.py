@@ -50,8 +50,8 @@ def programme_thresholds(
     upper[n_bins + 1] = budget.fixed / unit
     solution = _maximise(gain, matrix, upper, equalities=n_bins + 1)
     # The solver rounds a threshold of 1e-30 to zero, which would lose the discoveries below it.
-    bought = np.bincount(bins, solution[:n_segments] * width, minlength=n_bins)
-    return np.maximum(unit * solution[n_segments : n_segments + n_bins], np.maximum(bought, 0))
+    bought = np.bincount(bins, solution[:n_segments].clip(0, 1) * width, minlength=n_bins)
+    return np.maximum(unit * solution[n_segments : n_segments + n_bins], bought)
 
 
 def _weight_rows(share: Floats, tv: float, contrasts: Floats) -> Floats:

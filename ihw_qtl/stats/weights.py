@@ -42,7 +42,7 @@ def grenander_weights(
     used = np.flatnonzero(tests)
     if len(used) < 2 or tv == 0:
         return weights
-    fits, tests = [fits[index] for index in used], tests[used]
+    fits, tests = [fits[index] for index in used.tolist()], tests[used]
     best = normalise(direct_thresholds(fits, tests, budget), tests)
     if np.isfinite(tv):
         contrasts = variation_contrasts(tests, ordered)

@@ -5,13 +5,17 @@ import inspect
 import json
 import logging
 import os
+import resource
 import sys
 import traceback
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from ihw_qtl.errors import ERROR_MARK, InputError
 from ihw_qtl.steps import load_step
+
+_RSS_PER_MIB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 class _WithoutPandas:
@@ -51,6 +55,7 @@ def _cause(error: Exception) -> str | None:
 
 def main() -> None:
     step, settings, log, *pairs = sys.argv[1:]
+    started, logger = monotonic(), logging.getLogger("ihw_qtl")
     # Threads are the step's own workers; no library adds more.
     for variable in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR"):
         os.environ[f"{variable}_NUM_THREADS"] = "1"
@@ -61,9 +66,11 @@ def main() -> None:
         logging.basicConfig(
             filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s"
         )
-        logging.getLogger("ihw_qtl").setLevel(logging.INFO)
+        logger.setLevel(logging.INFO)
         function = load_step(step)
         function(**_arguments(function, pairs), **json.loads(settings))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_PER_MIB
+        logger.info("finished in %.2f s, with a peak of %d MiB", monotonic() - started, peak)
     except Exception as error:
         cause = _cause(error) or f"Step {step} failed unexpectedly.\n{traceback.format_exc()}"
         logging.error("%s%s", ERROR_MARK, cause)

@@ -25,9 +25,8 @@ with plain_errors():
 SETTINGS = step_settings(CONFIG)
 IN_CONDA = "CONDA" in {method.name for method in workflow.deployment_settings.deployment_method}
 
-if workflow.is_main_process and workflow.dag_settings:
+if workflow.is_main_process:
     clear_stale_locks(Path(".snakemake").absolute())
-    workflow.dag_settings.force_incomplete = True
 
 KEYS = {"chrom": KEY_PATTERN, "fold": KEY_PATTERN, "part": r"\d+", "chunk": r"\d+"}
 
@@ -76,6 +75,8 @@ def phenotype_source(wildcards):
 
 
 def study_sources(wildcards):
+    # As --rerun-incomplete. Its settings exist only once Snakemake builds the job graph.
+    workflow.dag_settings.force_incomplete = True
     return sources(input_patterns(CONFIG))
 
 

@@ -1,0 +1,28 @@
+"""Run as `python -m benchmarks [NAME …]`, on an otherwise idle machine."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import imports, kernel, paper_size, real_studies
+
+BENCHMARKS = {
+    "kernel": kernel.main,
+    "yeast": real_studies.yeast,
+    "chr22": real_studies.chr22,
+    "paper": paper_size.main,
+    "scale": paper_size.scale,
+    "many-pairs": paper_size.many_pairs,
+    "imports": imports.main,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument(
+    "names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; all by default"
+)
+parser.add_argument("--work", type=Path, default=Path("build/benchmarks"), help="needs about 20 GB")
+options = parser.parse_args()
+if unknown := set(options.names) - set(BENCHMARKS):
+    parser.error(f"no such benchmark: {', '.join(unknown)}")
+options.work.mkdir(parents=True, exist_ok=True)
+for name in options.names or BENCHMARKS:
+    BENCHMARKS[name](options.work.resolve())

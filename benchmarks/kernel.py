@@ -1,0 +1,65 @@
+"""The scan's kernel beside bare float32 matrix products, at 75 samples."""
+
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.measure import CORES, agree, show
+from ihw_qtl.genome.distance import Cutoffs, Intervals
+from ihw_qtl.mapping.covariates import unit_residuals
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.scan import Scanner
+
+SAMPLES, PHENOTYPES, BLOCK, BLOCKS, TILE = 75, 12_288, 1024, 60, 512
+
+
+def _work(kind: str) -> tuple[float, int]:
+    """Tests per second of one worker, and the pairs that it stores at p ≤ 1e-4."""
+    generator, no_covariates = np.random.default_rng(0), np.zeros((0, SAMPLES))
+    residuals, norms = unit_residuals(generator.normal(size=(PHENOTYPES, SAMPLES)), no_covariates)
+    dosages = generator.binomial(2, 0.3, (BLOCKS, BLOCK, SAMPLES)).astype(float)
+    run: Callable[[np.ndarray], int]
+    if kind == "bare":
+        phenotypes, tile = residuals.astype(np.float32), np.empty((TILE, TILE), np.float32)
+
+        def run(block: np.ndarray) -> int:
+            for variants in block.astype(np.float32).reshape(-1, TILE, SAMPLES):
+                for others in phenotypes.reshape(-1, TILE, SAMPLES):
+                    np.matmul(variants, others.T, out=tile)
+            return 0
+    else:
+        start = np.arange(PHENOTYPES)
+        scanner = Scanner(
+            *(Model("linear", no_covariates), residuals, norms, Intervals(start, start + 1)),
+            window=None,
+            cutoffs=Cutoffs(1e-4, 1e-4),
+            compiled=kind == "int8",
+        )
+
+        def run(block: np.ndarray) -> int:
+            return len(scanner.scan(block, np.arange(BLOCK))["variant"])
+
+    with threadpool_limits(1):
+        started = perf_counter()
+        stored = sum(map(run, dosages))
+        return BLOCKS * BLOCK * PHENOTYPES / (perf_counter() - started), stored
+
+
+def rate(kind: str = "bare") -> tuple[float, int]:
+    """Tests per second on all cores, the best of three, and the pairs stored."""
+    with ProcessPoolExecutor(CORES) as pool:
+        rounds = [list(pool.map(_work, [kind] * CORES)) for _ in range(3)]
+    return max(sum(rate for rate, _ in workers) for workers in rounds), rounds[0][0][1]
+
+
+def main(_work_folder: Path) -> None:
+    rates = {kind: rate(kind) for kind in ("bare", "float32", "int8")}
+    agree(rates["float32"][1] == rates["int8"][1] > 0, "the two screens store different pairs")
+    rows = [
+        (kind, f"{r / 1e6:,.0f}", f"{r / rates['bare'][0]:.2f}") for kind, (r, _) in rates.items()
+    ]
+    show(["kernel", "million tests per second", "of the bare products"], rows)

@@ -1,0 +1,93 @@
+"""The yeast cross, and Debian's chromosome 22 beside QTLtools on one core."""
+
+import json
+import sys
+import tarfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import ONE_THREAD, SHARED, agree, run_workflow, show, timed
+
+EXAMPLE = "/usr/share/doc/qtltools/examples/examples.tar.xz"
+_FILES = {
+    "genotypes": "genotypes.chr22.vcf.gz",
+    "phenotypes": "genes.50percent.chr22.bed.gz",
+    "covariates": "genes.covariates.pc50.txt.gz",
+}
+_ONE_CORE = ["taskset", "--cpu-list", "0"]
+_IN_ONE_PROCESS = (
+    "import json, sys, ihw_qtl.serial as s; s.SerialRun(json.loads(sys.argv[1])).store_pairs()"
+)
+
+
+def yeast(work: Path) -> None:
+    files = {"genotypes": "genotypes.vcf.gz", "phenotypes": "phenotypes.bed.gz"}
+    run = run_workflow(
+        work / "yeast", {key: str(SHARED / "yeast" / name) for key, name in files.items()}
+    )
+    print(f"yeast, Snakemake included: {run.seconds:.1f} s\n")
+
+
+def _qtltools(folder: Path, *options: object) -> float:
+    files = [
+        "--vcf",
+        _FILES["genotypes"],
+        "--bed",
+        _FILES["phenotypes"],
+        "--cov",
+        _FILES["covariates"],
+    ]
+    return timed(
+        [*_ONE_CORE, "QTLtools", "cis", *files, *options, "--out", "q.txt", "--silent"], folder
+    )[0]
+
+
+def chr22(work: Path) -> None:
+    folder = work / "chr22"
+    with tarfile.open(EXAMPLE) as archive:
+        archive.extractall(folder, filter="data")
+    config: dict[str, Any] = _FILES | {"scan": {"window": 1_000_000}}
+    in_one_process = [*_ONE_CORE, sys.executable, "-c", _IN_ONE_PROCESS, json.dumps(config)]
+    target = "results/associations/chr22.parquet"
+    nominal = {
+        "QTLtools": lambda: _qtltools(folder, "--nominal", 0.01),
+        "ihw-qtl, in one process": lambda: timed(in_one_process, folder, **ONE_THREAD)[0],
+        "ihw-qtl, through Snakemake": lambda: (
+            run_workflow(folder, config, "--", target, cores=1).seconds
+        ),
+    }
+    seconds = {name: float(np.median([run() for _ in range(3)])) for name, run in nominal.items()}
+    # QTLtools leaves the covariates in the genotypes, so the p-values are only alike.
+    theirs = pd.read_csv(folder / "q.txt", sep=" ", header=None).set_index([0, 7])[11]
+    ours = pd.read_parquet(folder / target).set_index(["phenotype_id", "variant_id"])[
+        "pval_nominal"
+    ]
+    strong = ours.reindex(theirs.index[theirs < 1e-6])
+    agree((strong < 1e-4).mean() > 0.99, "QTLtools' strong pairs are not ours")
+    rows = [(name, f"{s:.2f}", f"{s / seconds['QTLtools']:.2f}") for name, s in seconds.items()]
+    show(["chr22 within 1 Mb, to stored pairs", "seconds", "× QTLtools"], rows)
+
+    run = run_workflow(folder, config | {"phenotype_test": {}}, cores=1, fresh=False)
+    # A quarter of the phenotypes, from the middle, since QTLtools takes minutes on all.
+    took = _qtltools(folder, "--permute", 1000, "--chunk", 2, 4)
+    leads = pd.read_csv(folder / "q.txt", sep=" ", header=None, index_col=0)
+    table = pd.read_csv(run.folder / "phenotypes.tsv", sep="\t", index_col=0)
+    agree(
+        table["tests"][leads.index].equals(leads[5].rename_axis(None)),
+        "the variants in the windows",
+    )
+    their_rate = leads[5].sum() / took
+    rate = table["tests"].sum() / run.job_seconds("assess_phenotypes")
+    per_phenotype = table["tests"].mean()
+    rows = [
+        ("QTLtools", f"{their_rate / per_phenotype:.1f}", ""),
+        (
+            "ihw-qtl",
+            f"{rate / per_phenotype:.1f}",
+            f"{rate / their_rate:.1f} ×, {run.peak('assess_phenotypes')} MiB",
+        ),
+    ]
+    show(["1,000 permutations", "phenotypes per second, at equal windows", ""], rows)

@@ -1,0 +1,154 @@
+"""The package as users get it: from a wheel or a git URL, in a project, and as a module."""
+
+import os
+import re
+import shlex
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+from ihw_qtl.config import resolve
+from ihw_qtl.version import __version__
+from tests.outside import ROOT
+from tests.studies import Results, command, make_study, run, snakemake
+
+
+def documented(page, language, marker):
+    blocks = re.findall(
+        rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S
+    )
+    return next(block for block in blocks if marker in block)
+
+
+def write_parent_workflow(folder, study):
+    """The manual's example: rules of its own write every input, for two tissues."""
+    (folder / "raw").mkdir(parents=True)
+    header, *records = re.split(r"(?m)^(?=[12]\t)", study.vcf())
+    for chrom in "12":
+        own = [line for line in records if line.startswith(chrom)]
+        (folder / "raw" / f"{chrom}.vcf").write_text(header + "".join(own))
+    table = study.phenotype_table()
+    table.to_csv(folder / "raw" / "liver.bed", sep="\t", index=False)
+    table[:6].to_csv(folder / "raw" / "brain.bed", sep="\t", index=False)
+    (folder / "Snakefile").write_text(documented("docs/pipelines.md", "python", "use rule"))
+
+
+def assert_module_results(folder, expected):
+    assert Results(folder / "qtl" / "liver").table_bytes() == expected.table_bytes()
+    assert Results(folder / "qtl" / "brain").summary["tests"] == 180
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    return run(
+        make_study(covariates=0).write(tmp_path_factory.mktemp("plain")), weights={"tv": "auto"}
+    )
+
+
+@pytest.mark.skipif(
+    bool(os.environ.get("CI")), reason="CI runs the module from fresh installations"
+)
+def test_module(tmp_path, expected):
+    write_parent_workflow(tmp_path, make_study(covariates=0))
+    snakemake("--cores", 2, cwd=tmp_path)
+    assert_module_results(tmp_path, expected)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_fresh_installation(tmp_path, expected, source):
+    if not os.environ.get("CI"):
+        pytest.skip("downloads every requirement; set CI=true to run it")
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        command("-m", "build", "--outdir", tmp_path, ROOT, program=[sys.executable], cwd=tmp_path)
+        package = next(tmp_path.glob("*.whl"))
+    command("-m", "venv", "env", program=[sys.executable], cwd=tmp_path)
+    tools = tmp_path / "env" / "bin"
+    command("install", "--quiet", package, program=[tools / "pip"], cwd=tmp_path)
+
+    study = make_study(covariates=0)
+    config = study.write(tmp_path / "direct")
+    (tmp_path / "direct" / "config.yaml").write_text(yaml.safe_dump(config))
+    command(
+        "run",
+        "--configfile",
+        "config.yaml",
+        "--cores",
+        2,
+        program=[tools / "ihw-qtl"],
+        cwd=tmp_path / "direct",
+    )
+    assert Results(config["output"]).discoveries.variant_id.equals(expected.discoveries.variant_id)
+    direct = Results(config["output"])
+
+    project = tmp_path / "project"
+    command("init", project, program=[tools / "ihw-qtl"], cwd=tmp_path)
+    (project / "data").mkdir()
+    shutil.copy(config["genotypes"], project / "data" / "genotypes.vcf.gz")
+    shutil.copy(config["phenotypes"], project / "data" / "phenotypes.bed.gz")
+    command(program=[tools / "snakemake"], cwd=project)
+    assert Results(project / "results").table_bytes() == direct.table_bytes()
+    pinned = (project / "envs" / "requirements.txt").read_text()
+    assert re.search(
+        r"ihw-qtl @ git\+\S+@[0-9a-f]{40}" if source == "git" else r"ihw-qtl @ \S+\.whl", pinned
+    )
+
+    write_parent_workflow(tmp_path / "parent", study)
+    command("--cores", 2, program=[tools / "snakemake"], cwd=tmp_path / "parent")
+    assert_module_results(tmp_path / "parent", direct)
+    shutil.rmtree(tmp_path / "env")
+
+
+def test_init_overwrites_nothing_and_shows_the_defaults(tmp_path):
+    (tmp_path / "Snakefile").write_text("mine")
+    assert "kept  Snakefile" in command("init", ".", cwd=tmp_path).stdout
+    assert (tmp_path / "Snakefile").read_text() == "mine"
+    assert f"ihw-qtl=={__version__}" in (tmp_path / "envs" / "requirements.txt").read_text()
+    config = yaml.safe_load((tmp_path / "config" / "config.yaml").read_text())
+    assert resolve(config) == resolve({key: config[key] for key in ("genotypes", "phenotypes")})
+
+
+def test_environments_match_the_requirements():
+    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda_names = {
+        "python-isal": "isal",
+        "matplotlib-base": "matplotlib",
+        "snakemake-minimal": "snakemake",
+    }
+    conda = dict(
+        entry.split(" ")
+        for entry in yaml.safe_load((ROOT / "envs" / "ihw-qtl.yaml").read_text())["dependencies"]
+    )
+    assert conda.pop("python") == requirements["requires-python"]
+    assert [conda_names.get(name, name) + bound for name, bound in conda.items()] == requirements[
+        "dependencies"
+    ]
+    pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "envs" / "constraints.txt").read_text(), re.M))
+    assert {conda_names.get(name, name) for name in conda} <= pinned
+
+
+def test_the_readmes_first_commands(tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    lines = documented("README.md", "sh", "ihw-qtl simulate").splitlines()
+    script = "\n".join(line for line in lines if shlex.split(line)[0] != "pip")
+    said = command(
+        "-ec", script, program=["bash"], cwd=tmp_path, env=os.environ | {"PATH": path}
+    ).stdout
+    for line in documented("README.md", "text", "Discoveries:").splitlines()[:2]:
+        assert line in said
+
+
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", "config/README.md", *(f"docs/{p.name}" for p in sorted(ROOT.glob("docs/*.md")))],
+)
+def test_documented_configs_are_valid_and_links_lead_somewhere(page):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    for block in re.findall(r"```yaml\n(.*?)```", text, re.S):
+        resolve({"genotypes": "g", "phenotypes": "p"} | yaml.safe_load(block))
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (ROOT / page).parent.joinpath(link).exists(), link

@@ -1,0 +1,73 @@
+"""Real studies through the real workflow, against a separate float64 implementation's counts."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.outside import ROOT, shared, system_file
+from tests.studies import Results, merged, run, run_workflow
+
+EXAMPLE = "/usr/share/doc/qtltools/examples/examples.tar.xz"
+# Tests, stored pairs and BY; IHW-BY with tv inf, with tv 10, and with tv 2000 and the floor.
+EXPECTED = {
+    "yeast": ((1_399_840, 25_279, 17_549), (20_152, 20_308, 20_432)),
+    "geuvadis": ((182_115, 429, 130), (126, 136, 140)),
+    "chr22": ((12_507_543, 48_642, 31_087), (39_172, 37_602, 39_220)),
+}
+RESHAPED_GAIN = {"yeast": 1.5, "geuvadis": 0.97, "chr22": 1.35}
+
+
+def prepare_chr22(folder):
+    """By the README's own commands, less the run."""
+    system_file(EXAMPLE, "qtltools-example")
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)
+    script, last_line = next(block for block in blocks if EXAMPLE in block).strip().rsplit("\n", 1)
+    assert last_line.startswith("ihw-qtl run --configfile chr22.yaml")
+    subprocess.run(["bash", "-ec", script], cwd=folder, check=True)
+    script = "import json, yaml; print(json.dumps(yaml.safe_load(open('chr22.yaml'))))"
+    config = json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=folder))
+    config["weights"]["folds"] = str(folder / config["weights"]["folds"])
+    return config | {k: str(folder / config[k]) for k in ("genotypes", "phenotypes", "covariates")}
+
+
+def prepare(name, folder):
+    if name == "chr22":
+        config = prepare_chr22(folder)
+    else:
+        files = {"genotypes": "genotypes.vcf.gz", "phenotypes": "phenotypes.bed.gz"}
+        files |= {"covariates": "covariates.tsv"} if name == "geuvadis" else {}
+        config = {key: str(shared(f"data/{name}/{file}")) for key, file in files.items()}
+    return config | {"output": str(folder / "results")}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_published_counts(tmp_path, name):
+    config, (exact, weighted) = prepare(name, tmp_path), EXPECTED[name]
+    settings = [
+        {"scan": {"max_p": 1e-4}, "weights": {"tv": "inf", "floor": 0}},
+        {"scan": {"max_p": 1e-4}, "weights": {"tv": 10, "floor": 0}},
+        {"weights": {"tv": 2000}},
+    ]
+    for changes, expected in zip(settings, weighted, strict=True):
+        run_workflow(
+            tmp_path, merged(config, **changes), "--", Path(config["output"], "summary.json")
+        )
+        summary = Results(config["output"]).summary
+        assert (summary["tests"], summary["unweighted_discoveries"]) == exact[::2]
+        assert "scan" not in changes or summary["stored_pairs"] == exact[1]
+        assert summary["discoveries"] == pytest.approx(expected, rel=0.01, abs=3)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_defaults_and_extensions_gain(tmp_path, name):
+    config = merged(prepare(name, tmp_path), weights={"tv": "auto"})
+    default = run(config, phenotype_test=None if name == "geuvadis" else True).summary
+    assert default["discoveries"] >= 0.99 * EXPECTED[name][1][2]
+    reshaped = run(config, test={"procedure": "reshaped"}).summary
+    assert reshaped["discoveries"] >= RESHAPED_GAIN[name] * default["discoveries"]
+    if name != "geuvadis":
+        assert default["phenotype_discoveries"] >= 1.2 * default["unweighted_phenotype_discoveries"]

@@ -1,0 +1,1 @@
+"""The error rates of the whole workflow, on simulated studies with LD."""
