@@ -1,6 +1,7 @@
 """The yeast cross, and Debian's chromosome 22 beside QTLtools on one core."""
 
 import json
+import shutil
 import sys
 import tarfile
 from pathlib import Path
@@ -18,9 +19,6 @@ _FILES = {
     "covariates": "genes.covariates.pc50.txt.gz",
 }
 _ONE_CORE = ["taskset", "--cpu-list", "0"]
-_IN_ONE_PROCESS = (
-    "import json, sys, ihw_qtl.serial as s; s.SerialRun(json.loads(sys.argv[1])).store_pairs()"
-)
 
 
 def yeast(work: Path) -> None:
@@ -45,19 +43,23 @@ def _qtltools(folder: Path, *options: object) -> float:
     )[0]
 
 
+def _scan_alone(folder: Path, config: dict[str, Any]) -> float:
+    shutil.rmtree(folder / "alone", ignore_errors=True)
+    (folder / "alone.json").write_text(json.dumps(config | {"output": "alone"}))
+    command = [sys.executable, "-m", "ihw_qtl", "scan", "--configfile", "alone.json"]
+    return timed([*_ONE_CORE, *command], folder, **ONE_THREAD)[0]
+
+
 def chr22(work: Path) -> None:
     folder = work / "chr22"
     with tarfile.open(EXAMPLE) as archive:
         archive.extractall(folder, filter="data")
     config: dict[str, Any] = _FILES | {"scan": {"window": 1_000_000}}
-    in_one_process = [*_ONE_CORE, sys.executable, "-c", _IN_ONE_PROCESS, json.dumps(config)]
     target = "results/associations/chr22.parquet"
     nominal = {
         "QTLtools": lambda: _qtltools(folder, "--nominal", 0.01),
-        "ihw-qtl, in one process": lambda: timed(in_one_process, folder, **ONE_THREAD)[0],
-        "ihw-qtl, through Snakemake": lambda: (
-            run_workflow(folder, config, "--", target, cores=1).seconds
-        ),
+        "ihw-qtl scan": lambda: _scan_alone(folder, config),
+        "ihw-qtl run": lambda: run_workflow(folder, config, "--", target, cores=1).seconds,
     }
     seconds = {name: float(np.median([run() for _ in range(3)])) for name, run in nominal.items()}
     # QTLtools leaves the covariates in the genotypes, so the p-values are only alike.

@@ -53,6 +53,16 @@ def run(options: tuple[str, ...]) -> None:
 
 
 @main.command()
+@click.option("--configfile", type=_FILE, required=True)
+def scan(configfile: Path) -> None:
+    """Write only associations/, in one process and without Snakemake."""
+    from ihw_qtl.serial import store_pairs_alone
+    from ihw_qtl.snakemake_support.launch import read_config_file
+
+    click.echo(f"Wrote {store_pairs_alone(read_config_file(configfile))}")
+
+
+@main.command()
 @click.argument("folder", metavar="DIR", type=_FOLDER)
 def init(folder: Path) -> None:
     """Write a project that plain `snakemake` runs. Nothing is overwritten."""

@@ -1,8 +1,10 @@
 """The workflow's steps one after another in this process, for simulations and tests.
 
-Nothing is skipped for being up to date. The results are those of the workflow, byte for byte.
+The results are those of the workflow, byte for byte. Nothing is skipped for being up to date, and
+Snakemake learns nothing of the run, so give it an `output` that the workflow does not use.
 """
 
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from time import perf_counter
@@ -11,6 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ihw_qtl.config import resolve
+from ihw_qtl.errors import InputError
 from ihw_qtl.paths import FIGURES, Layout, source_files
 from ihw_qtl.settings import input_patterns, later_patterns, step_settings
 from ihw_qtl.steps import load_step
@@ -179,3 +182,17 @@ class SerialRun:
                 else None,
             )
         return read_json(Path(self.layout.summary))
+
+
+def store_pairs_alone(config: Mapping[str, Any]) -> Path:
+    """Leaves no working files, since a later run of the workflow could not tell their settings."""
+    run = SerialRun(config)
+    work, associations = Path(run.layout.study).parent, Path(run.layout.associations).parent
+    if work.exists() or associations.exists():
+        raise InputError(f"{run.layout.root} holds another run's results. Choose another `output`.")
+    associations.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=associations.parent, prefix=".scan") as folder:
+        run.layout = Layout(folder)
+        with threadpool_limits(1):
+            run.store_pairs()
+        return Path(run.layout.associations).parent.rename(associations)

@@ -24,7 +24,7 @@ class _UniqueKeys(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def check_config_file(path: Path) -> None:
+def read_config_file(path: Path) -> dict[str, Any]:
     try:
         content = yaml.load(path.read_text(encoding="utf-8"), _UniqueKeys)
     except OSError as error:
@@ -41,6 +41,7 @@ def check_config_file(path: Path) -> None:
         raise InputError(f"The config {path} is not UTF-8 text. Save it as UTF-8.") from None
     if not isinstance(content, dict):
         raise InputError(f"The config {path} has no keys. Start with `genotypes: FILE`.")
+    return content
 
 
 def check_config_files(options: Sequence[str]) -> None:
@@ -50,4 +51,4 @@ def check_config_files(options: Sequence[str]) -> None:
         if name in ("--configfile", "--configfiles"):
             following = takewhile(lambda word: not word.startswith("-"), options[index + 1 :])
             for path in [value] if value else following:
-                check_config_file(Path(path))
+                read_config_file(Path(path))

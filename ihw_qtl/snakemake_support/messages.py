@@ -1,5 +1,6 @@
 """What a run says last: its result, or why it failed."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,22 @@ def plain_errors() -> Iterator[None]:
         sys.exit(f"{ERROR_MARK}{error}")
 
 
+def hide_failed_commands(record: logging.LogRecord) -> bool:
+    """A filter for Snakemake's logger. A step's own message says more than its command line."""
+    if str(getattr(record, "event", "")).lower().endswith("job_error"):
+        logs = [Path(log) for log in getattr(record, "log", [])]
+        return not (
+            logs and _cause_in(logs[0]) and "external_jobid" not in getattr(record, "aux", {})
+        )
+    text = str(record.msg)
+    return not ("ihw_qtl.steps" in text and text.rstrip().endswith("exit status 1."))
+
+
+def _cause_in(log: Path) -> str:
+    text = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+    return text.partition(ERROR_MARK)[2].strip()
+
+
 def _is_new(path: Path, since: float) -> bool:
     return path.exists() and path.stat().st_mtime >= since - _CLOCK_SLACK
 
@@ -34,8 +51,7 @@ def print_result(layout: Layout, since: float) -> None:
 def print_causes(layout: Layout, since: float) -> None:
     """A job on a cluster has no terminal, so its cause comes from its log."""
     logs = (log for log in sorted(Path(layout.logs).rglob("*.log")) if _is_new(log, since))
-    texts = (log.read_text(encoding="utf-8", errors="replace") for log in logs)
-    causes = [text.partition(ERROR_MARK)[2].strip() for text in texts if ERROR_MARK in text]
+    causes = list(filter(None, map(_cause_in, logs)))
     fallback = (
         "A job ended without a message. The usual causes are too little memory or time, a full "
         "disk, or a cancellation. Run the same command again to go on; --retries 2 doubles the "

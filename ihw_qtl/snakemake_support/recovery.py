@@ -10,6 +10,10 @@ import os
 import shutil
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from ihw_qtl.errors import InputError
+from ihw_qtl.store.files import read_json
 
 
 @cache
@@ -38,3 +42,13 @@ def _remove_locks_of(marker: Path, locks: Path) -> None:
     """Some cluster file systems lock per host, so another host's run may be alive."""
     if marker.name.rsplit(".", 2)[0] == os.uname().nodename:
         shutil.rmtree(locks, ignore_errors=True)
+
+
+def check_results_are_tracked(summary: Path, config: dict[str, Any]) -> None:
+    """For results of which Snakemake has no record: it would keep them whatever the settings."""
+    earlier = read_json(summary).get("config", {}) if summary.exists() else config
+    if earlier | {"output": ""} != config | {"output": ""}:
+        raise InputError(
+            f"{summary} was made with other settings, and .snakemake has no record of that "
+            "run, so changes would go unnoticed. Add --forceall, or choose another `output`."
+        )

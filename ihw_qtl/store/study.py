@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +12,11 @@ from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.chromosomes import ChromosomeMatcher
 from ihw_qtl.genome.distance import Intervals
 from ihw_qtl.genome.folds import Region, whole_chromosome
-from ihw_qtl.mapping.models import Model
 from ihw_qtl.store.files import read_json, write_json, written_whole
 from ihw_qtl.store.tables import read_table, write_table
+
+if TYPE_CHECKING:
+    from ihw_qtl.mapping.models import Model
 
 # `start` and `end` are what distances are measured to; `bed_start` and `bed_end` are the file's.
 PHENOTYPE_SCHEMA = pa.schema(
@@ -65,7 +67,10 @@ class Study:
     def array(self, name: str) -> Any:
         return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r"))
 
-    def model(self, name: str) -> Model:
+    def model(self, name: str) -> "Model":
+        # Imported here: most jobs fit no model, and SciPy would double their start-up.
+        from ihw_qtl.mapping.models import Model
+
         interaction = self.array("interaction") if name == "interaction" else None
         return Model(name, self.array("basis"), interaction)
 

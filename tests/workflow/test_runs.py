@@ -106,7 +106,7 @@ def test_bad_input_ends_with_its_cause(study, tmp_path, changes, message):
     done = run_workflow(tmp_path, merged(study.write(tmp_path), **changes), check=False)
     assert done.returncode != 0
     assert message in "".join(done.stdout.splitlines()[-8:])
-    assert "Traceback" not in done.stdout
+    assert not re.search("Traceback|Exception|ihw_qtl.steps", done.stdout)
     assert "scan" not in rules_run(done)
 
 
@@ -136,3 +136,22 @@ def test_results_of_a_later_release_are_refused_and_kept(study, tmp_path):
     assert done.returncode != 0
     assert "format version 99" in done.stdout
     assert summary.read_text() == later
+
+
+def test_results_that_snakemake_has_no_record_of_are_not_passed_off_as_new(study, tmp_path):
+    config = study.write(tmp_path)
+    run(config, test={"alpha": 0.5})
+    done = run_workflow(tmp_path, config, check=False)
+    assert done.returncode != 0
+    assert "made with other settings" in done.stdout
+    run_workflow(tmp_path, config, "--forceall", "--dry-run")
+
+
+def test_the_scan_alone(study, clean, tmp_path):
+    options = run_options(tmp_path, study.write(tmp_path))[:2]
+    command("scan", *options, cwd=tmp_path)
+    written = {f"associations/{p.name}": p.read_bytes() for p in tmp_path.glob("results/*/*")}
+    assert written == {
+        name: content for name, content in clean.table_bytes().items() if "/" in name
+    }
+    assert "another `output`" in command("scan", *options, cwd=tmp_path, check=False).stdout

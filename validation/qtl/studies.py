@@ -18,6 +18,7 @@ _BASE = Simulation(
 )
 # The window takes in the chromosome, so that a phenotype is null exactly when it has no QTL.
 _PHENOTYPE_TEST = {"alpha": ALPHA, "window": _BASE.length}
+_POSITIONS = ("pos", "ld_first", "ld_last")
 SCENARIOS = {
     "no signal": replace(_BASE, qtl_share=0),
     "sparse signal": replace(_BASE, qtl_share=0.06),
@@ -63,4 +64,6 @@ def run_study(scenario: str, seed: int) -> Replicate:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep="\t", dtype={"phenotype_id": str})
+    return pd.read_csv(
+        path, sep="\t", dtype={"phenotype_id": str} | dict.fromkeys(_POSITIONS, float)
+    )

@@ -12,8 +12,13 @@ from ihw_qtl.paths import (
 )
 from ihw_qtl.settings import input_patterns, later_patterns, step_settings
 from ihw_qtl.snakemake_support.commands import STEP, growing, step_params
-from ihw_qtl.snakemake_support.messages import plain_errors, print_causes, print_result
-from ihw_qtl.snakemake_support.recovery import clear_stale_locks
+from ihw_qtl.snakemake_support.messages import (
+    hide_failed_commands,
+    plain_errors,
+    print_causes,
+    print_result,
+)
+from ihw_qtl.snakemake_support.recovery import check_results_are_tracked, clear_stale_locks
 from ihw_qtl.store.files import read_json, refuse_later_release
 from ihw_qtl.store.plan import Plan
 
@@ -27,6 +32,7 @@ IN_CONDA = "CONDA" in {method.name for method in workflow.deployment_settings.de
 
 if workflow.is_main_process:
     clear_stale_locks(Path(".snakemake").absolute())
+    logger.addFilter(hide_failed_commands)
 
 KEYS = {"chrom": KEY_PATTERN, "fold": KEY_PATTERN, "part": r"\d+", "chunk": r"\d+"}
 
@@ -74,9 +80,17 @@ def phenotype_source(wildcards):
     return sources({"phenotypes": patterns.get(key) or patterns.get("phenotypes", [])})
 
 
+def prepare_job_graph():
+    """What needs settings and records that exist only once Snakemake builds the job graph."""
+    workflow.dag_settings.force_incomplete = True  # as --rerun-incomplete
+    is_redone = workflow.dag_settings.forceall or not workflow.is_main_process
+    if not (is_redone or workflow.persistence.metadata(rules.plan_jobs.output.plan)):
+        with plain_errors():
+            check_results_are_tracked(Path(LAYOUT.summary), CONFIG)
+
+
 def study_sources(wildcards):
-    # As --rerun-incomplete. Its settings exist only once Snakemake builds the job graph.
-    workflow.dag_settings.force_incomplete = True
+    prepare_job_graph()
     return sources(input_patterns(CONFIG))
 
 
