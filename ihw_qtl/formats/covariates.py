@@ -9,8 +9,9 @@ import pyarrow as pa
 
 from ihw_qtl.arrays import Bools, Floats
 from ihw_qtl.errors import InputError, examples
+from ihw_qtl.formats.dialect import NUMBER
 from ihw_qtl.formats.samples import Samples, match_samples
-from ihw_qtl.formats.table import MISSING, open_filled_table
+from ihw_qtl.formats.table import MISSING, Table, open_filled_table
 
 
 @dataclass(frozen=True)
@@ -34,33 +35,31 @@ class CovariateFile:
             [cell for rows in batches for cell in rows.columns[c].to_pylist()] for c in columns
         ]
 
-        # Names come second behind PLINK's FID, or behind the row numbers that pandas and R add.
         has_families = table.find("fid") == 0 and table.find("iid") == 1
-        numbered = [[str(row + first) for row in range(len(self._lines))] for first in (0, 1)]
-        has_numbers = not table.header[0] and cells[0] in numbered and len(columns) > 2
-        has_numbers = has_numbers and not _shared(reference, path, cells[0])
-        names_at = 1 if has_families or has_numbers else 0
-        if table.find("") == len(columns) - 1 and table.row_word == "row":
-            names_at = len(columns) - 1
-        self._value_columns = [c for c in columns if c > names_at] or list(columns[:-1])
+        names_at = 1 if has_families else _names_column(table, cells, reference)
+        # pandas and R add a column of row numbers with no name.
+        is_numbered = not table.header[0] and cells[0] in _row_numbers(len(self._lines))
+        first = 2 if has_families else int(is_numbered)
+        self._value_columns = [column for column in columns[first:] if column != names_at]
+        row_names = cells[names_at] if names_at is not None else _row_numbers(len(self._lines))[1]
         header = [table.header[column] for column in self._value_columns]
         families = cells[0] if has_families else None
 
         across = _shared(reference, path, header)
-        down = _shared(reference, path, cells[names_at], families)
+        down = _shared(reference, path, row_names, families)
         if across == down:
-            cause = "both its header and its first column name samples" if across else None
+            cause = "both its columns and its rows name samples" if across else None
             raise InputError(
                 f"{path}: {cause or f'no sample of {reference.path} is named'}. Its header has "
-                f"{examples(header)} and its first column {examples(cells[names_at])}; the samples "
+                f"{examples(header)} and its rows {examples(row_names)}; the samples "
                 f"are {examples(reference.names)}. Name the samples on one side, as they are there."
             )
         self._samples_are_columns = across > down
         values = np.array([cells[column] for column in self._value_columns], dtype=object)
         if self._samples_are_columns:
-            self.samples, self.names, values = Samples(path, header), cells[names_at], values.T
+            self.samples, self.names, values = Samples(path, header), row_names, values.T
         else:
-            self.samples, self.names = Samples(path, cells[names_at], families), header
+            self.samples, self.names = Samples(path, row_names, families), header
         self._values = values  # covariates × samples
 
     def is_complete(self) -> Bools:
@@ -98,6 +97,26 @@ class CovariateFile:
                 f"({examples(levels)}) in {len(cells)} samples. Write it as numbers, or remove it."
             )
         return Covariate(name, (cells[None] == levels[1:, None]).astype(float))
+
+
+def _row_numbers(count: int) -> list[list[str]]:
+    return [[str(first + row) for row in range(count)] for first in (0, 1)]
+
+
+def _names_column(table: Table, cells: list[list[str]], reference: Samples) -> int | None:
+    """The column that names the rows; None if every column is a sample."""
+    distinct = list(dict.fromkeys(table.header))
+    named = {distinct[i] for i in match_samples(reference, Samples(table.path, distinct)).values()}
+    samples = {column for column, name in enumerate(table.header) if name in named}
+    others = [column for column in range(len(cells)) if column not in samples]
+    if len(samples) > 1:
+        return next(
+            (column for column in others if not NUMBER.fullmatch(cells[column][0])),
+            None if 0 in samples else 0,
+        )
+    # Whole numbers may pass for numeric names, so of equals the first column wins.
+    candidates = [c for c in range(len(cells)) if c < 2 or not NUMBER.fullmatch(cells[c][0])]
+    return max(candidates, key=lambda column: _shared(reference, table.path, cells[column]))
 
 
 def _shared(

@@ -14,7 +14,7 @@ _DELIMITERS = ("\t", ";", ",", BLANKS, "|")
 _REMARK = re.compile(r"##|sep=.\s*$|(track|browser) (name|type|position|hide|description)")
 _POINT_NUMBER = re.compile(r"[-+−]?\d*\.\d+([eE][-+]?\d+)?")
 _COMMA_NUMBER = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -98,7 +98,8 @@ def _is_comment_above(cells: list[str], below: list[str]) -> bool:
 def _is_title(cells: list[str], fields: int) -> bool:
     filled = [cell for cell in cells if cell]
     if len(filled) <= 1:
-        return fields > 2 or (fields == 2 and len(cells) == 1)
+        # Above two columns, one word is the header that R writes.
+        return fields > 2 or (fields == 2 and (" " in cells[0] or cells[1:] == [""]))
     if len(cells) >= fields - 1 and not cells[0].startswith("#"):
         return False
     # A short line of numbers is a broken row, which must be reported and not skipped.
@@ -109,8 +110,10 @@ def _is_title(cells: list[str], fields: int) -> bool:
 
 def _decimal_mark(rows: list[list[str]], delimiter: str) -> str:
     cells = [cell for row in rows for cell in row[:200]]
-    points = sum(bool(_POINT_NUMBER.fullmatch(cell)) for cell in cells)
+    points = [cell for cell in cells if _POINT_NUMBER.fullmatch(cell)]
     commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell)]
-    # 1,234 alone may be a thousand; it stays unread, and the error says so.
+    # 1,234 alone, or 1.234 between semicolons, may be a thousand. It is left unread, as an error.
+    if delimiter == ";" and all(_THOUSANDS.fullmatch(cell) for cell in points):
+        return ","
     is_clear = delimiter == ";" or not all(_THOUSANDS.fullmatch(cell) for cell in commas)
-    return "," if len(commas) > points and is_clear else "."
+    return "," if len(commas) > len(points) and is_clear else "."

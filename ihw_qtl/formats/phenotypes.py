@@ -81,8 +81,10 @@ def _locate_columns(table: Table) -> _Columns:
 def read_phenotype_positions(path: Path) -> Phenotypes:
     """Matrix eQTL's table of name, chromosome, first base and last base."""
     table = open_filled_table(path, 4, "the columns id, chromosome, start and end")
-    first = 1 if len(table.header) > 4 and not table.header[0] else 0
-    columns = _Columns(chrom=first + 1, start=first + 2, end=first + 3, id=first)
+    name, chrom, start, end = table.named_or_leading(
+        ("geneid", *_ID_NAMES[:-1]), CHROM_NAMES, ("start", "left", "s1"), ("end", "right", "s2")
+    )
+    columns = _Columns(chrom, start, end, name)
     has_header = not NUMBER.fullmatch(table.header[columns.start])
     return _read(table, columns, [], first_base=1, has_header=has_header)
 

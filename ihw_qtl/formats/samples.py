@@ -35,7 +35,8 @@ class Samples:
         """The names as other files may give them, the most literal first."""
         undoubled = [re.sub(r"^(?:0_(.+)|(.+)_\2)$", r"\1\2", name) for name in self.names]
         literal = [self.full_names(), self.names, undoubled]
-        return literal + [[_as_r_writes(name) for name in names] for names in literal]
+        changes = (str, _as_r_writes, str.casefold)
+        return [[change(name) for name in names] for change in changes for names in literal]
 
 
 def _as_r_writes(name: str) -> str:
@@ -48,6 +49,8 @@ def match_samples(reference: Samples, other: Samples) -> dict[int, int]:
     """For each sample of `reference` that `other` has, its index there."""
     matches: dict[int, int] = {}
     for ours, theirs in zip(reference.spellings(), other.spellings(), strict=True):
+        if len(matches) == min(len(ours), len(theirs)):
+            break
         taken = set(matches.values())
         our_names = _indices_by_name(ours, set(matches))
         for name, their_indices in _indices_by_name(theirs, taken).items():

@@ -94,6 +94,12 @@ class Table:
                 return keys.index(column_key(name))
         return None
 
+    def named_or_leading(self, *names: tuple[str, ...]) -> list[int]:
+        """The columns of these names if all are there; else the first ones, after row numbers."""
+        found = [column for choices in names if (column := self.find(*choices)) is not None]
+        first = int(len(self.header) > len(names) and not self.header[0])
+        return found if len(found) == len(names) else list(range(first, first + len(names)))
+
     def place(self, line: int, column: int | None = None) -> str:
         place = f"{self.path}, {self.row_word} {line}"
         return place if column is None else f"{place}, column {column + 1}"

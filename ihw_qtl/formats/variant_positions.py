@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ihw_qtl.formats.dialect import NUMBER
+from ihw_qtl.formats.phenotypes import CHROM_NAMES
 from ihw_qtl.formats.samples import Samples
 from ihw_qtl.formats.table import open_filled_table
 from ihw_qtl.formats.variants import SITE_SCHEMA, Selection, VariantBlock
@@ -15,17 +16,19 @@ from ihw_qtl.formats.variants import SITE_SCHEMA, Selection, VariantBlock
 class VariantPositionFile:
     def __init__(self, path: Path) -> None:
         self._table = table = open_filled_table(path, 3, "the columns id, chromosome and position")
-        self._first = 1 if len(table.header) > 3 and not table.header[0] else 0
+        self._columns = table.named_or_leading(
+            ("id", "snp", "snpid", "variant_id", "rsid"), CHROM_NAMES, ("pos", "position", "bp")
+        )
         self.samples = Samples(path, [])
 
     def named_contigs(self) -> list[str]:
-        return [row[self._first + 1] for row in self._table.sample if len(row) > self._first + 1]
+        return [row[self._columns[1]] for row in self._table.sample if len(row) > self._columns[1]]
 
     def indexed_contigs(self) -> None:
         return None
 
     def blocks(self, selection: Selection) -> Iterator[VariantBlock]:
-        name, chrom, pos = range(self._first, self._first + 3)
+        name, chrom, pos = self._columns
         has_header = not NUMBER.fullmatch(self._table.header[pos])
         for rows in self._table.rows({name: "text", chrom: "text", pos: "number"}, has_header):
             unknown = pa.nulls(len(rows), pa.string())

@@ -12,9 +12,9 @@ _PLINK_CODES = {"23": "X", "24": "Y", "26": "MT"}
 
 
 def chromosome_key(name: str, roman: bool = False) -> str:
-    """The same for chr1, 1 and 01, and for chrM and MT."""
+    """The same for chr1, 1, 01 and 1.0, and for chrM and MT."""
     key = re.sub(r"^CHR(OM(OSOME)?)?[_.]?(?=.)", "", name.strip().upper())
-    key = re.sub(r"^0+(?=\d+$)", "", key)
+    key = re.sub(r"^0*(\d+)(\.0+)?$", r"\1", key)
     if key in ("M", "MITO"):
         return "MT"
     return _ROMAN.get(key, key) if roman else key

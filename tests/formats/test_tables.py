@@ -16,7 +16,7 @@ from ihw_qtl.formats.streams import line_blocks
 from ihw_qtl.formats.table import open_table
 from ihw_qtl.formats.tsv import write_tsv
 from tests import brute_force
-from tests.studies import assert_same_pairs, assert_same_study, run
+from tests.studies import assert_same_pairs, assert_same_study, make_study, run
 
 
 def rewritten(text, **dialect):
@@ -102,6 +102,7 @@ PHENOTYPE_FORMS = {
     ),
     "Parquet": lambda table: table.to_parquet(index=False),
     "Parquet with names as index": lambda table: table.set_index("phenotype_id").to_parquet(),
+    "chromosomes as decimals": lambda table: as_tsv(table.astype({"#chr": float})),
     "chr prefix": lambda table: as_tsv(table.assign(**{"#chr": "chr" + table["#chr"]})),
     "Roman numerals": lambda table: as_tsv(
         table.assign(**{"#chr": table["#chr"].map({"1": "chrI", "2": "chrII"})})
@@ -129,6 +130,9 @@ COVARIATE_FORMS = {
     "constant and collinear": lambda table: pd.concat([table, table * 2, table * 0 + 0.1]).to_csv(),
     "samples reversed": lambda table: table.iloc[:, ::-1].to_csv(),
     "Parquet": lambda table: table.T.to_parquet(),
+    "names last": lambda table: as_tsv(table.assign(id=table.index)),
+    "samples as rows, names last": lambda table: as_tsv(table.T.assign(id=table.columns)),
+    "no names": as_tsv,
 }
 
 
@@ -154,6 +158,8 @@ def test_text_levels_are_dummy_coded(study, tmp_path):
         ("{:03d}", "{:03d}"),
         ("{:03d}", "X{:03d}"),
         ("a-{}", "a.{}"),
+        ("{}", "{}"),
+        ("na{}", "NA{}"),
         ("s{0}_s{0}", "s{}"),
         ("é {}", "é {}"),
     ],
@@ -200,10 +206,17 @@ def test_constant_and_missing_phenotypes(study, tmp_path):
     assert results.warned("Missing values of 1 phenotype")
 
 
-def test_a_comma_that_may_part_thousands_is_not_guessed(tmp_path):
-    (tmp_path / "t").write_text("a\tb\nx\t1,234\ny\t12,500\n")
-    with pytest.raises(InputError, match="line 2, column 2: '1,234' is not a number"):
+@pytest.mark.parametrize("text", ["a\tb\nx\t1,234\ny\t12,500\n", "a;b\nx;5.000\ny;12.500\n"])
+def test_a_mark_that_may_part_thousands_is_not_guessed(tmp_path, text):
+    (tmp_path / "t").write_text(text)
+    with pytest.raises(InputError, match=r"line 2, column 2: '.....' is not a number"):
         list(open_table(tmp_path / "t").rows({1: "number"}))
+
+
+def test_one_covariate_as_r_writes_it(tmp_path):
+    study = make_study(covariates=1)
+    text = study.covariate_table().T.to_csv(sep=" ", index_label=False)
+    assert_same_study(run(study.write(tmp_path / "r", covariates=text)), run(study.write(tmp_path)))
 
 
 @pytest.mark.parametrize("size", range(4, 12))
