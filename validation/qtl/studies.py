@@ -14,7 +14,7 @@ from ihw_qtl.simulation.study import simulate_study
 
 ALPHA = 0.1
 _BASE = Simulation(
-    samples=80, chromosomes=3, length=3_000_000, variants=1200, phenotypes=60, ld_length=150_000
+    samples=80, chromosomes=3, length=3_000_000, variants=750, phenotypes=60, ld_length=150_000
 )
 # The window takes in the chromosome, so that a phenotype is null exactly when it has no QTL.
 _PHENOTYPE_TEST = {"alpha": ALPHA, "window": _BASE.length}
@@ -40,12 +40,12 @@ def run_study(scenario: str, seed: int) -> Replicate:
         config = simulate_study(folder, replace(SCENARIOS[scenario], seed=seed))
         truth = _read(folder / "truth.tsv").set_index("phenotype_id")
         counts: dict[str, tuple[int, int]] = {}
-        for procedure, tv in (("by", "auto"), ("reshaped", "inf")):
+        for procedure in ("by", "reshaped"):
             tests = {
                 "test": {"procedure": procedure, "alpha": ALPHA},
                 "phenotype_test": _PHENOTYPE_TEST,
             }
-            run = SerialRun({**config, **tests, "weights": {"tv": tv}, "output": str(folder)})
+            run = SerialRun({**config, **tests, "weights": {"tv": "inf"}, "output": str(folder)})
             if not counts:
                 run.store_pairs()
                 run.test_phenotypes()
