@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from ihw_qtl.arrays import Bools
 from ihw_qtl.errors import InputError, suggestion
-from ihw_qtl.formats.table import MISSING, Rows, open_filled_table
+from ihw_qtl.formats.rows import MISSING, Rows
+from ihw_qtl.formats.table import open_filled_table
 from ihw_qtl.library.call import ihw
 from ihw_qtl.library.result import IHWResult
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import jsonschema
@@ -74,6 +75,8 @@ def _nearest(key: str, section: dict[str, Any]) -> str:
 def _resolve_value(given: Any, rule: dict[str, Any], name: str) -> Any:
     if given is None:
         return copy.copy(rule["default"])
+    if isinstance(given, str) and given.startswith("~/"):
+        given = str(Path(given).expanduser())
     validator = jsonschema.Draft202012Validator(rule)
     for value in _readings(given):
         if validator.is_valid(value):

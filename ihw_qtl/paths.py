@@ -35,7 +35,7 @@ def file_key(name: str) -> str:
 
 def matching_files(pattern: str) -> dict[str, str | None]:
     """The files that a path with {chrom} or * names, each with its chromosome if it has one."""
-    pattern = str(Path(pattern).expanduser())
+    pattern = str(Path(pattern))
     if Path(pattern).exists():
         return {pattern: None}
     pieces = re.split(r"(\{chrom\}|\*)", pattern)
@@ -99,7 +99,7 @@ class Layout:
     """The files under `output`. Those with braces are patterns, filled with file keys."""
 
     def __init__(self, output: str) -> None:
-        root = self.root = Path(output).expanduser().as_posix()
+        root = self.root = Path(output).as_posix()
         self.discoveries = f"{root}/discoveries.tsv.gz"
         self.associations = f"{root}/associations/{{chrom}}.parquet"
         self.weights = f"{root}/weights.tsv"

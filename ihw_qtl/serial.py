@@ -15,7 +15,12 @@ from threadpoolctl import threadpool_limits
 from ihw_qtl.config import resolve
 from ihw_qtl.errors import InputError
 from ihw_qtl.paths import FIGURES, Layout, source_files
-from ihw_qtl.settings import input_patterns, later_patterns, step_settings
+from ihw_qtl.settings import (
+    input_patterns,
+    later_patterns,
+    refuse_inputs_among_results,
+    step_settings,
+)
 from ihw_qtl.steps import load_step
 from ihw_qtl.store.files import read_json
 from ihw_qtl.store.plan import Plan
@@ -26,6 +31,7 @@ class SerialRun:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = resolve(config)
+        refuse_inputs_among_results(self.config)
         self.layout = Layout(self.config["output"])
         self.seconds: dict[str, float] = {}
         self._settings = step_settings(self.config)

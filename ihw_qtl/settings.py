@@ -1,9 +1,12 @@
 """The part of the configuration that each step depends on, and reruns for."""
 
+from pathlib import Path
 from typing import Any
 
 from ihw_qtl.config import Config, is_cut
+from ihw_qtl.errors import InputError
 from ihw_qtl.genome.limits import AUTO_CUTOFFS, CIS_DISTANCE
+from ihw_qtl.paths import Layout, each_pattern
 
 _STUDY_FILES = ("genotypes", "phenotypes", "covariates", "samples")
 _POSITION_FILES = ("variant_positions", "phenotype_positions")
@@ -39,6 +42,22 @@ def later_patterns(config: Config) -> dict[str, list[str]]:
     }
     patterns = {key: [path] if path and path != "bed" else [] for key, path in paths.items()}
     return patterns | {"weights.annotations": config["weights"]["annotations"]}
+
+
+def refuse_inputs_among_results(config: Config) -> None:
+    """The run would replace them."""
+    layout = Layout(config["output"])
+    results = [layout.discoveries, layout.weights, layout.lead_variants, layout.summary]
+    results += [layout.phenotypes] * bool(config["phenotype_test"])
+    associations = Path(layout.associations).parent.resolve()
+    for key, pattern in each_pattern(input_patterns(config) | later_patterns(config)):
+        path = Path(pattern).resolve()
+        is_stored = path.parent == associations and path.suffix == ".parquet"
+        if is_stored or path in (Path(result).resolve() for result in results):
+            raise InputError(
+                f"Config: `{key}` names {pattern}, where this run writes its results. "
+                "Choose another `output`."
+            )
 
 
 def counted_from(config: Config) -> str:

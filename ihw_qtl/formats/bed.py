@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ihw_qtl.errors import InputError
 from ihw_qtl.formats.dialect import NUMBER
-from ihw_qtl.formats.table import Kind, open_filled_table
+from ihw_qtl.formats.rows import Kind
+from ihw_qtl.formats.table import open_filled_table
 
 
 class Interval(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 
 from ihw_qtl.arrays import Ints
 from ihw_qtl.errors import InputError, examples
-from ihw_qtl.formats.table import Kind, open_filled_table
+from ihw_qtl.formats.rows import Kind
+from ihw_qtl.formats.table import open_filled_table
 from ihw_qtl.genome.chromosomes import ChromosomeMatcher
 
 _EXPECTED = "the columns fold, bin and tests, or bin and one column per fold"

@@ -10,8 +10,9 @@ import pyarrow as pa
 from ihw_qtl.arrays import Bools, Floats
 from ihw_qtl.errors import InputError, examples
 from ihw_qtl.formats.dialect import NUMBER
+from ihw_qtl.formats.rows import MISSING, Table
 from ihw_qtl.formats.samples import Samples, match_samples
-from ihw_qtl.formats.table import MISSING, Table, open_filled_table
+from ihw_qtl.formats.table import open_filled_table
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from ihw_qtl.errors import InputError, examples, suggestion
 from ihw_qtl.formats.dialect import NUMBER
-from ihw_qtl.formats.table import Table, open_table
+from ihw_qtl.formats.rows import Table
+from ihw_qtl.formats.table import open_table
 
 Names = dict[str, tuple[str, ...]]
 

@@ -9,8 +9,9 @@ import numpy as np
 from ihw_qtl.arrays import Bools, Floats, Ints
 from ihw_qtl.errors import InputError
 from ihw_qtl.formats.dialect import NUMBER
+from ihw_qtl.formats.rows import Kind, Table
 from ihw_qtl.formats.samples import Samples
-from ihw_qtl.formats.table import Kind, Table, open_filled_table
+from ihw_qtl.formats.table import open_filled_table
 
 CHROM_NAMES = ("chr", "chrom", "chromosome", "seqnames")
 _ID_NAMES = ("phenotype_id", "pid", "gene_id", "id", "gene", "name", "")

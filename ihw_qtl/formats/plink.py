@@ -11,9 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ihw_qtl.errors import InputError
+from ihw_qtl.formats.rows import Kind
 from ihw_qtl.formats.samples import Samples
 from ihw_qtl.formats.streams import damaged, first_bytes
-from ihw_qtl.formats.table import Kind, open_filled_table
+from ihw_qtl.formats.table import open_filled_table
 from ihw_qtl.formats.variants import SITE_SCHEMA, Selection, VariantBlock, split_alleles
 from ihw_qtl.paths import plink_companions
 

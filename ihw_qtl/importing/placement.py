@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ihw_qtl.arrays import Bools, Floats, Ints
 from ihw_qtl.errors import InputError
-from ihw_qtl.genome.chromosomes import ChromosomeMatcher
+from ihw_qtl.genome.chromosomes import ChromosomeMatcher, chromosome_key
 from ihw_qtl.genome.distance import distance
 from ihw_qtl.genome.folds import Region, locate, whole_chromosome
 from ihw_qtl.importing.rows import MapperRows
@@ -59,12 +59,15 @@ class Placer:
 
     def place(self, batch: MapperRows, wanted: Bools, file_chrom: str | None) -> Placed:
         """`wanted` marks the rows that are tests; it loses those that are left out here."""
+        of_file = self._first_spelling(file_chrom or "") if not self._rows else UNKNOWN
         variant, is_ambiguous = self._find_variants(batch)
         chrom, pos = self._loci(batch, variant)
         if self._rows:
             region, distances = self._by_phenotype(batch, wanted, chrom, pos, variant)
         else:
-            region, distances = self._by_own_columns(batch, wanted, chrom, file_chrom)
+            region, distances = self._by_own_columns(
+                batch, wanted, np.where(chrom == UNKNOWN, of_file, chrom)
+            )
         af = batch.af()
         if self._variants:
             if self._checks_design:
@@ -127,14 +130,18 @@ class Placer:
         """Indices among the study's chromosomes."""
         spelt = names.to_pylist()
         if not self._rows:
-            for name in filter(None, spelt):
-                if self._chromosomes.setdefault(name, len(self.regions)) == len(self.regions):
-                    self.regions.append(whole_chromosome(name))
-            return np.array([self._chromosomes.get(name, UNKNOWN) for name in spelt], np.int64)
+            return np.array([self._first_spelling(name) for name in spelt], np.int64)
         self._spellings |= dict.fromkeys(spelt)
         match = self._study.matcher(list(self._spellings))
         codes = [self._chromosomes.get(match(name) or "", _ELSEWHERE) for name in spelt]
         return np.array(codes, np.int64)
+
+    def _first_spelling(self, name: str) -> int:
+        keys = [chromosome_key(region.chrom) for region in self.regions]
+        if name and chromosome_key(name) not in keys:
+            self.regions.append(whole_chromosome(name))
+            return len(keys)
+        return keys.index(chromosome_key(name)) if name else UNKNOWN
 
     def _by_phenotype(
         self, batch: MapperRows, wanted: Bools, chrom: Ints, pos: Ints, variant: Ints
@@ -185,12 +192,8 @@ class Placer:
             self._leave_out(wanted, found != region, "not within one region of the folds")
         return region, distances
 
-    def _by_own_columns(
-        self, batch: MapperRows, wanted: Bools, chrom: Ints, file_chrom: str | None
-    ) -> tuple[Ints, Ints]:
+    def _by_own_columns(self, batch: MapperRows, wanted: Bools, chrom: Ints) -> tuple[Ints, Ints]:
         path = batch.rows.table.path
-        if file_chrom:
-            chrom = np.where(chrom == UNKNOWN, self._codes(pa.array([file_chrom]))[0], chrom)
         if "distance" in batch:
             distances = np.abs(batch.integers("distance"))
         elif offsets := [batch.integers(r) for r in ("from_start", "from_end") if r in batch]:
@@ -205,8 +208,9 @@ class Placer:
                 "chromosome is not known. Set `phenotypes`, or put {chrom} in associations.path."
             )
         excluded = self._study.facts["excluded_chromosomes"]
-        match = ChromosomeMatcher(excluded, self._chromosomes)
-        is_excluded = np.array([*(bool(match(name)) for name in self._chromosomes), False])
+        names = [region.chrom for region in self.regions]
+        match = ChromosomeMatcher(excluded, names)
+        is_excluded = np.array([*(bool(match(name)) for name in names), False])
         self._leave_out(wanted, is_excluded[chrom], "on an excluded chromosome")
         return chrom, distances
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ihw_qtl.arrays import Bools, Floats, Ints
 from ihw_qtl.formats.mappers import Results
-from ihw_qtl.formats.table import Kind, Rows
+from ihw_qtl.formats.rows import Kind, Rows
 
 _LABELS = ("phenotype_id", "variant_id", "chrom", "ref", "alt")
 

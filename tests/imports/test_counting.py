@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ihw_qtl.errors import InputError
-from ihw_qtl.formats import table as table_module
+from ihw_qtl.formats import text_table as table_module
 from tests import brute_force
 from tests.studies import PAIR, assert_same_pairs, assert_same_study, make_study, run
 
@@ -205,9 +205,24 @@ def test_a_chromosome_without_its_file_is_still_counted(study, clean, tmp_path):
     assert results.warned("have tests and no imported pair ('2')")
 
 
-def test_two_spellings_of_a_chromosome_are_not_two_folds(pairs, tmp_path):
+def test_two_spellings_of_a_chromosome_are_not_two_folds(pairs, tmp_path, monkeypatch):
+    mixed = pairs.assign(chrom=np.resize(["1", "chr1"], len(pairs)))
+    assert imported(tmp_path, mixed).summary["folds"] == 1
+    monkeypatch.setattr("ihw_qtl.preparation.sources.SPLIT_BYTES", 1)
+    for name, rows in mixed.groupby("chrom"):
+        rows.to_csv(tmp_path / f"{name}.csv")
     with pytest.raises(InputError, match="both '1' and 'chr1'"):
-        imported(tmp_path, pairs.assign(chrom=np.resize(["1", "chr1"], len(pairs))))
+        run({"associations": str(tmp_path / "*.csv"), "output": str(tmp_path / "r")})
+
+
+def test_position_files_are_read_by_their_headers(study, clean, tmp_path):
+    study.sites[["pos", "chrom", "id"]].to_csv(tmp_path / "snps.csv", index=False)
+    study.genes.assign(start=study.genes.start + 1).to_csv(tmp_path / "genes.csv", index=False)
+    files = {
+        "variant_positions": str(tmp_path / "snps.csv"),
+        "phenotype_positions": str(tmp_path / "genes.csv"),
+    }
+    assert_same_study(imported(tmp_path, clean.pairs, max_p=0.01, **files), clean)
 
 
 def test_truncated_gzip(pairs, tmp_path):

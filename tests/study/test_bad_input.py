@@ -167,3 +167,12 @@ def test_limits(study, tmp_path, content, message):
 def test_only_constant_phenotypes(study, tmp_path):
     study.values = np.ones_like(study.values)
     refused(study.write(tmp_path), r"No phenotype is left to test \(12 constant\)")
+
+
+def test_an_input_is_never_replaced_by_a_result(study, tmp_path):
+    config = study.write(tmp_path)
+    kept = (tmp_path / "phenotypes.txt").rename(tmp_path / "phenotypes.tsv")
+    with pytest.raises(InputError, match="where this run writes its results"):
+        run(config, phenotypes=str(kept), output=str(tmp_path), phenotype_test={})
+    with pytest.raises(InputError, match="where this run writes its results"):
+        run(config, associations=f"{config['output']}/associations/{{chrom}}.parquet")

@@ -10,7 +10,12 @@ from ihw_qtl.paths import (
     each_pattern,
     source_files,
 )
-from ihw_qtl.settings import input_patterns, later_patterns, step_settings
+from ihw_qtl.settings import (
+    input_patterns,
+    later_patterns,
+    refuse_inputs_among_results,
+    step_settings,
+)
 from ihw_qtl.snakemake_support.commands import STEP, growing, step_params
 from ihw_qtl.snakemake_support.messages import (
     hide_failed_commands,
@@ -25,6 +30,7 @@ from ihw_qtl.store.plan import Plan
 STARTED = time.time()
 with plain_errors():
     CONFIG = resolve(config)
+    refuse_inputs_among_results(CONFIG)
     LAYOUT = Layout(CONFIG["output"])
     refuse_later_release([LAYOUT.summary, LAYOUT.plan])
 SETTINGS = step_settings(CONFIG)
