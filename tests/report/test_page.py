@@ -32,7 +32,7 @@ def opened(browser, results):
     page, trouble = browser.new_page(viewport={"width": 390, "height": 800}), []
     address = (results.folder / "report.html").as_uri()
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda request: request.url == address or trouble.append(request.url))
     page.goto(address)
     for key in ("tests", "discoveries", "unweighted_discoveries"):

@@ -50,7 +50,9 @@ def run_study(scenario: str, seed: int) -> Replicate:
                 run.store_pairs()
                 run.test_phenotypes()
             run.test_pairs()
-            pairs = _read(folder / "discoveries.tsv.gz").join(truth, "phenotype_id", rsuffix="_qtl")
+            pairs = _read(folder / "discoveries.tsv.gz").join(
+                truth[["ld_first", "ld_last"]], "phenotype_id"
+            )
             is_true = (pairs["ld_first"] <= pairs["pos"]) & (pairs["pos"] <= pairs["ld_last"])
             counts[procedure] = len(pairs), int((~is_true).sum())
         phenotypes = _read(folder / "phenotypes.tsv")
