@@ -52,7 +52,7 @@ def main(work: Path) -> None:
         write_tsv(folder / "nominal.txt.gz", schema.names, _tables())
     rows, stored = [], set()
     for name in ("nominal.parquet", "nominal.txt.gz"):
-        run = run_workflow(folder, {"associations": name}, "--until", "merge")
+        run = run_workflow(folder, {"associations": name}, "--", "results/weights.tsv")
         table = pd.read_csv(run.folder / "weights.tsv", sep="\t")
         stored.add(table["stored"].sum())
         agree(table["tests"].sum() == ROWS and len(stored) == 1, "the rows that were counted")

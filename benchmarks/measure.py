@@ -76,7 +76,7 @@ def run_workflow(
         rule = log.relative_to(results / "logs").parts[0].removesuffix(".log")
         took, peak = _LAST_LINE.findall(log.read_text(encoding="utf-8"))[-1]
         stages[rule].append((float(took), int(peak)))
-    return Run(results, seconds, stages)
+    return Run(results, seconds, dict(stages))
 
 
 def simulated(folder: Path, **options: object) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def _weights_and_merge(run: Run) -> float:
 
 def main(work: Path) -> None:
     config, bare = study(work / "paper"), kernel.rate()[0]
-    anova = run_workflow(work / "anova", config | {"scan": {"model": "anova"}}, "--until", "scan")
+    anova = run_workflow(work / "anova", config | {"scan": {"model": "anova"}})
     run = run_workflow(work / "paper", config)
     run.show_stages()
     summary = run.summary
