@@ -23,12 +23,13 @@ class Block:
 
     first: int
     directions: Directions
-    twin: Ints  # the first variant of the block with the same dosages
+    twin: Ints  # the first variant of the block with the same dosages, of either allele
 
     @classmethod
     def of(cls, first: int, dosages: Floats, directions: Directions) -> "Block":
+        minor = np.where(np.nanmean(dosages, axis=1, keepdims=True) > 1, 2 - dosages, dosages)
         seen: dict[bytes, int] = {}
-        twin = [seen.setdefault(row.tobytes(), index) for index, row in enumerate(dosages)]
+        twin = [seen.setdefault(row.tobytes(), index) for index, row in enumerate(minor)]
         return cls(first, directions, np.array(twin))
 
     @cached_property
@@ -41,15 +42,13 @@ class Piece:
     """The variants of a block that lie in one phenotype's window."""
 
     block: Block
-    rows: Ints
+    rows: Ints  # consecutive
     level: Ints  # index of each one's weight; the weights fall as it rises
 
 
 def permutations(generator: np.random.Generator, samples: int, count: int) -> Iterator[Ints]:
     for done in range(0, count, _PERMUTED_AT_ONCE):
-        orders = np.tile(
-            np.arange(samples, dtype=np.int32), (min(_PERMUTED_AT_ONCE, count - done), 1)
-        )
+        orders = np.tile(np.arange(samples), (min(_PERMUTED_AT_ONCE, count - done), 1))
         yield generator.permuted(orders, axis=1, out=orders)
 
 
@@ -79,7 +78,7 @@ def null_scores(
         kinds = 3 * directions.terms[rows] + covariate_df - directions.residual_df[rows]
         keys = kinds * len(weights) + piece.level[chosen]
         rows, keys = rows[np.argsort(keys)], np.sort(keys)
-        products = piece.block.single_precision[:, rows] @ permuted
+        products = piece.block.single_precision.take(rows, axis=1) @ permuted
         r2 = (
             np.square(products[0], out=products[0])
             if len(products) == 1
@@ -109,7 +108,8 @@ def observed_statistics(
     parts = []
     for piece in pieces:
         directions = piece.block.directions
-        products = np.einsum("dvs,s->dv", directions.vectors[:, piece.rows], residual)
+        vectors = directions.vectors[:, piece.rows[0] : piece.rows[-1] + 1]
+        products = np.einsum("dvs,s->dv", vectors, residual)
         found = directions.statistics(products, piece.rows, norm)
         parts.append(found | {"variant": piece.block.first + piece.rows, "level": piece.level})
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

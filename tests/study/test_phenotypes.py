@@ -23,6 +23,7 @@ def test_permuted_scores_equal_brute_force(model):
     study, rng = make_study(samples=30, variants=10), np.random.default_rng(0)
     dosages = study.dosages
     dosages[10:15], dosages[19] = dosages[:5], dosages[19].clip(max=1)
+    dosages[15:18] = 2 - dosages[5:8]
     basis = covariate_basis(study.covariates)
     regression = Model(model, basis, study.covariates[0] if model == "interaction" else None)
     residual = unit_residuals(study.values[:1], basis)[0][0]
