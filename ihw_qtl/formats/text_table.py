@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -59,7 +60,9 @@ class TextTable(Table):
         for block in line_blocks(self.path, min(max(2**23, 2**12 * len(kinds)), 2**26)):
             while line <= skip and block:
                 block, line = block[block.index(b"\n") + 1 :], line + 1
-            lines = range(line, line + block.count(b"\n"))
+            # Several times as fast as bytes.count.
+            count = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+            lines = range(line, line + int(count))
             line = lines.stop
             if lines:
                 rows = self._parse_tidy(block, kinds, lines)

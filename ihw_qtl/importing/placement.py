@@ -17,7 +17,7 @@ from ihw_qtl.store.notes import Notes
 from ihw_qtl.store.study import Study
 
 UNKNOWN, _ELSEWHERE = -1, -2
-_LOCUS = r"^(?P<chrom>(?i:chr)[^_:]+|\d{1,2}|[IVXYWZ]+|MT?)[_:](?P<pos>\d{1,12})(?:[_:]|$)"
+_CHROMOSOME = r"^((?i:chr).+|\d{1,2}|[IVXYWZ]+|MT?)$"
 _DESIGN_FIX = (
     "The tests counted from positions must contain every stored pair. Give the files, scan.maf "
     "and scan.window that the mapper used."
@@ -34,6 +34,19 @@ class Placed:
     af: Floats
     variant: Ints  # in the index
     is_ambiguous: Bools  # its name is that of several variants
+
+
+def _named_loci(names: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """The chromosome and position in names like chr1_1234_A_G or 1:1234; null for other names."""
+    # Splitting is several times as fast as a regular expression over every name.
+    padded = pc.binary_join_element_wise(pc.replace_substring(names, ":", "_"), "", "_")
+    parts = pc.split_pattern(padded, "_", max_splits=2)
+    chrom, pos = pc.list_element(parts, 0), pc.list_element(parts, 1)
+    distinct = chrom.unique()
+    is_chrom = pc.is_in(chrom, distinct.filter(pc.match_substring_regex(distinct, _CHROMOSOME)))
+    is_pos = pc.and_(pc.ascii_is_decimal(pos), pc.less(pc.binary_length(pos), 13))
+    is_locus = pc.and_(is_chrom, is_pos)
+    return pc.if_else(is_locus, chrom, None), pc.if_else(is_locus, pos, None)
 
 
 class Placer:
@@ -110,7 +123,7 @@ class Placer:
         is_complete = ("chrom" in batch and "pos" in batch) or has_offset or is_known.all()
         if "variant_id" in batch and not is_complete:
             names, codes = batch.labels("variant_id")
-            named_chrom, named_pos = pc.extract_regex(names, _LOCUS).flatten()
+            named_chrom, named_pos = _named_loci(names)
             encoded = named_chrom.dictionary_encode()
             indices = encoded.indices.fill_null(UNKNOWN).to_numpy()
             chrom = np.append(self._codes(encoded.dictionary), UNKNOWN)[indices][codes]
