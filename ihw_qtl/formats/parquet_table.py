@@ -32,7 +32,7 @@ class ParquetTable(Table):
     def rows(self, kinds: Mapping[int, Kind], has_header: bool = True) -> Iterator[Rows]:
         names = {column: self._names[column] for column in kinds}
         labels = [names[column] for column, kind in kinds.items() if kind == "label"]
-        size = max(2**22 // max(len(kinds), 8), 16)
+        size = max(2**23 // max(len(kinds), 8), 16)
         row = 1
         try:
             with pq.ParquetFile(self.path, read_dictionary=labels, pre_buffer=False) as file:

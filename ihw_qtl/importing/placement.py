@@ -95,7 +95,7 @@ class Placer:
         return Placed(np.where(wanted, region, UNKNOWN), pos, distances, af, variant, is_ambiguous)
 
     def _leave_out(self, wanted: Bools, unwanted: Bools, reason: str) -> None:
-        self._notes.drop("rows", reason, (wanted & unwanted).sum())
+        self._notes.drop("rows", reason, np.count_nonzero(wanted & unwanted))
         wanted &= ~unwanted
 
     def _find_variants(self, batch: MapperRows) -> tuple[Ints, Bools]:
@@ -126,8 +126,8 @@ class Placer:
             named_chrom, named_pos = _named_loci(names)
             encoded = named_chrom.dictionary_encode()
             indices = encoded.indices.fill_null(UNKNOWN).to_numpy()
-            chrom = np.append(self._codes(encoded.dictionary), UNKNOWN)[indices][codes]
-            pos = named_pos.cast(pa.int64()).fill_null(UNKNOWN).to_numpy()[codes]
+            chrom = np.append(self._codes(encoded.dictionary), UNKNOWN)[indices].take(codes)
+            pos = named_pos.cast(pa.int64()).fill_null(UNKNOWN).to_numpy().take(codes)
         if self._variants and is_known.any():
             index, rows = self._variants, variant[is_known]
             chrom[is_known] = self._codes(index.chrom.dictionary)[
@@ -210,7 +210,11 @@ class Placer:
         if "distance" in batch:
             distances = np.abs(batch.integers("distance"))
         elif offsets := [batch.integers(r) for r in ("from_start", "from_end") if r in batch]:
-            distances = np.maximum(np.maximum(-offsets[0], offsets[-1]), 0)
+            distances = (
+                np.abs(offsets[0])
+                if len(offsets) == 1
+                else np.maximum(-offsets[0], offsets[1]).clip(0)
+            )
         else:
             raise InputError(
                 f"{path} gives no distances. Set `phenotypes` or associations.phenotype_positions."
@@ -224,7 +228,8 @@ class Placer:
         names = [region.chrom for region in self.regions]
         match = ChromosomeMatcher(excluded, names)
         is_excluded = np.array([*(bool(match(name)) for name in names), False])
-        self._leave_out(wanted, is_excluded[chrom], "on an excluded chromosome")
+        if is_excluded.any():
+            self._leave_out(wanted, is_excluded[chrom], "on an excluded chromosome")
         return chrom, distances
 
     def _check_design(

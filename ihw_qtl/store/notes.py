@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, SupportsInt
 
 _KINDS = ("samples", "variants", "phenotypes", "rows")
 
@@ -13,7 +13,7 @@ class Notes:
     dropped_names: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def drop(self, kind: str, reason: str, count: int) -> None:
+    def drop(self, kind: str, reason: str, count: SupportsInt) -> None:
         if count:
             self.dropped[kind][reason] = self.dropped[kind].get(reason, 0) + int(count)
             self.dropped[kind] = dict(sorted(self.dropped[kind].items()))
