@@ -10,15 +10,11 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.distance import distance
+from ihw_qtl.mapping.maxima import can_screen, float32_maxima, screened_maxima
 from ihw_qtl.mapping.models import Model
-from ihw_qtl.mapping.permutation import (
-    Block,
-    Piece,
-    null_scores,
-    observed_statistics,
-    permutations,
-    permuted_residuals,
-)
+from ihw_qtl.mapping.permutation import null_scores, observed_leads
+from ihw_qtl.mapping.permuted import Permuted, permutations
+from ihw_qtl.mapping.window import Block, Piece
 from ihw_qtl.stats.beta_approximation import calibrate
 from ihw_qtl.store.design import TestedRegion, block_size
 from ihw_qtl.store.study import Study
@@ -39,6 +35,7 @@ class PermutationPass:
     def __init__(self, study: Study, tested: TestedRegion, settings: PassSettings) -> None:
         self._study, self._tested, self._settings = study, tested, settings
         self._residuals = study.array("residuals")
+        self._find_maxima = screened_maxima if can_screen(settings.model) else float32_maxima
         self._size = block_size(study.samples)
         blocks = max(_CACHED_BYTES // (24 * self._size * study.samples), 2)
         self._block = lru_cache(min(blocks, 32))(self._load_block)
@@ -60,9 +57,14 @@ class PermutationPass:
     def _window(self, phenotype: int) -> range:
         return range(self._first[self._index(phenotype)], self._stop[self._index(phenotype)])
 
-    def _pieces(self, phenotype: int) -> Iterator[Piece]:
+    def _pieces(self, phenotype: int, outwards: bool = False) -> Iterator[Piece]:
         window = self._window(phenotype)
-        for index in range(window.start // self._size, (window.stop - 1) // self._size + 1):
+        indices = list(range(window.start // self._size, (window.stop - 1) // self._size + 1))
+        if outwards:
+            start = self._tested.phenotypes.intervals.start[self._index(phenotype)]
+            nearest = np.searchsorted(self._tested.pos, start)
+            indices.sort(key=lambda index: abs((index + 0.5) * self._size - nearest))
+        for index in indices:
             block, offset = self._block(index), index * self._size
             rows = np.arange(max(window.start - offset, 0), min(window.stop - offset, self._size))
             level = np.searchsorted(
@@ -77,25 +79,24 @@ class PermutationPass:
         if not members:
             return {"phenotype_id": table["phenotype_id"][phenotypes[0]].as_py(), "tests": 0}
         parts = [
-            observed_statistics(self._pieces(row), self._residuals[row], table["norm"][row].as_py())
+            observed_leads(self._pieces(row), self._residuals[row], table["norm"][row].as_py())
             for row in members
         ]
         found: dict[str, Any] = {key: np.concatenate([p[key] for p in parts]) for key in parts[0]}
         owner = np.repeat(members, [len(part["variant"]) for part in parts])
+        tests = sum(len(self._window(row)) for row in members)
         # With the greatest weight at 1, the smallest P / W is at most 1, as a Beta variable is.
         weights = settings.weights / settings.weights[found["level"].min()]
         scores = found["neg_log10_p"] + np.log10(weights[found["level"]]), found["neg_log10_p"]
         lead, plain_lead = (int(np.argmax(score)) for score in scores)
 
         null = np.concatenate(list(self._null_scores(name, members, weights)), axis=1)
-        pval_perm, pval_beta = calibrate(10.0 ** -scores[0][lead], 10.0 ** -null[0], len(owner))
-        plain_perm, plain_beta = calibrate(
-            10.0 ** -scores[1][plain_lead], 10.0 ** -null[1], len(owner)
-        )
+        pval_perm, pval_beta = calibrate(10.0 ** -scores[0][lead], 10.0 ** -null[0], tests)
+        plain_perm, plain_beta = calibrate(10.0 ** -scores[1][plain_lead], 10.0 ** -null[1], tests)
         variant, names = found["variant"][lead], self._tested.genotypes.variants["variant_id"]
         return {
             "phenotype_id": table["phenotype_id"][owner[lead]].as_py(),
-            "tests": len(owner),
+            "tests": tests,
             "variant_id": names[variant].as_py(),
             "pos": self._tested.genotypes.pos[variant],
             "distance": self._distances(owner[lead], variant),
@@ -110,17 +111,16 @@ class PermutationPass:
 
     def _null_scores(self, name: str, members: list[int], weights: Floats) -> Iterator[Floats]:
         """Seeded by name, so that neither chunks nor other phenotypes change the result."""
-        settings, model = self._settings, self._settings.model
+        settings = self._settings
         digest = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
         generator = np.random.default_rng([settings.seed, digest])
         for orders in permutations(generator, self._study.samples, settings.permutations):
             scores = [
-                null_scores(
-                    self._pieces(row),
-                    permuted_residuals(self._residuals[row], orders, model.basis),
-                    weights,
-                    model.covariate_df,
-                )
-                for row in members
+                null_scores(self._maxima(row, orders), weights, settings.model) for row in members
             ]
             yield np.maximum(np.max(scores, axis=0), 0)
+
+    def _maxima(self, phenotype: int, orders: Ints) -> Floats:
+        model, levels = self._settings.model, len(self._settings.weights)
+        permuted = Permuted.of(self._residuals[phenotype], orders, model.basis)
+        return self._find_maxima(self._pieces(phenotype, outwards=True), permuted, levels, model)

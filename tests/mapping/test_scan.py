@@ -13,6 +13,7 @@ from ihw_qtl.mapping.pvalues import pvalues
 from ihw_qtl.mapping.scan import Scanner
 from ihw_qtl.mapping.screen import Float32Screen
 from tests.brute_force import regression
+from tests.outside import needs_vnni
 
 MODELS = ["linear", "anova", "interaction"]
 
@@ -75,7 +76,7 @@ def test_screen_keeps_exactly_the_pairs_of_a_float64_scan(seed, model, compiled)
 
 
 @pytest.mark.parametrize("directions", [1, 2])
-@pytest.mark.parametrize("kind", ["float32", "int8"])
+@pytest.mark.parametrize("kind", ["float32", pytest.param("int8", marks=needs_vnni)])
 def test_screens_pass_every_pair_on_the_boundary_and_few_others(kind, directions):
     rng = np.random.default_rng(1)
     vectors, phenotypes = (
@@ -89,8 +90,6 @@ def test_screens_pass_every_pair_on_the_boundary_and_few_others(kind, directions
         if kind == "float32"
         else Int8Screen.if_possible(phenotypes, directions)
     )
-    if screen is None:
-        pytest.skip("this processor has no AVX-512 VNNI")
     exact = np.linalg.norm(vectors @ phenotypes.T, axis=0)
     scales = np.tile(1 / np.diag(exact), (directions, 1))
     passed = np.zeros(exact.shape, bool)

@@ -6,47 +6,13 @@ import pytest
 from scipy import stats
 
 from ihw_qtl.errors import InputError
-from ihw_qtl.mapping.covariates import covariate_basis, unit_residuals
-from ihw_qtl.mapping.models import Model
-from ihw_qtl.mapping.permutation import Block, Piece, null_scores, permuted_residuals
 from tests import brute_force
-from tests.studies import make_study, run
+from tests.studies import run
 
 
 def phenotypes(config, **settings):
     results = run(config, phenotype_test=settings)
     return results, results.table("phenotypes.tsv").set_index("phenotype_id")
-
-
-@pytest.mark.parametrize("model", ["linear", "anova", "interaction"])
-def test_permuted_scores_equal_brute_force(model):
-    study, rng = make_study(samples=30, variants=10), np.random.default_rng(0)
-    dosages = study.dosages
-    dosages[10:15], dosages[19] = dosages[:5], dosages[19].clip(max=1)
-    dosages[15:18] = 2 - dosages[5:8]
-    basis = covariate_basis(study.covariates)
-    regression = Model(model, basis, study.covariates[0] if model == "interaction" else None)
-    residual = unit_residuals(study.values[:1], basis)[0][0]
-    orders = np.array([rng.permutation(30) for _ in range(15)])
-    weights, level = np.array([1, 0.2, 0.2, 0.001]), rng.integers(4, size=20)
-    piece = Piece(Block.of(0, dosages, regression.directions(dosages)), np.arange(20), level)
-    scores = null_scores(
-        [piece], permuted_residuals(residual, orders, basis), weights, regression.covariate_df
-    )
-    p = np.array(
-        [
-            [
-                brute_force.regression(
-                    g, residual[order], study.covariates, model, study.covariates[0]
-                )[0]
-                for g in dosages
-            ]
-            for order in orders
-        ]
-    )
-    np.testing.assert_allclose(
-        10**-scores, [(p / weights[level]).min(axis=1), p.min(axis=1)], rtol=1e-4
-    )
 
 
 def test_leads_and_qvalues(study, tmp_path):

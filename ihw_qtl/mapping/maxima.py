@@ -1,0 +1,91 @@
+"""Each permutation's greatest r² in a window: kinds of test × levels × permutations.
+
+An entry covers its own level and those of greater weight.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.mapping.int8_arrays import FLOAT_SLACK, OFFSET, in_panels, quantise
+from ihw_qtl.mapping.int8_maxima_kernel import compile_maxima_kernel
+from ihw_qtl.mapping.int8_tiles import LANES, ROWS, VECTORS
+from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.permuted import Permuted
+from ihw_qtl.mapping.window import Piece
+
+_KINDS = 9  # of test: 3 × its terms + the degrees of freedom spent on the variant, each 0 to 2
+_LINEAR_KIND = 4
+_MOST_SCREENED_SAMPLES = 3000  # correlations shrink as samples grow, and the margin does not
+
+
+def kind_of_test(kind: Ints, model: Model) -> tuple[Ints, Ints]:
+    """Its terms and its residual degrees of freedom."""
+    return kind // 3, model.covariate_df - kind % 3
+
+
+def can_screen(model: Model) -> bool:
+    samples = model.basis.shape[1]
+    return (
+        model.name == "linear"
+        and samples <= _MOST_SCREENED_SAMPLES
+        and compile_maxima_kernel(samples) is not None
+    )
+
+
+def float32_maxima(
+    pieces: Iterable[Piece], permuted: Permuted, levels: int, model: Model
+) -> Floats:
+    phenotypes = (permuted.values / permuted.lengths[:, None]).T
+    best = np.zeros((_KINDS * levels, len(permuted.values)), np.float32)
+    for piece in pieces:
+        directions, (rows, level) = piece.block.directions, piece.contenders()
+        kinds = 3 * directions.terms[rows] + model.covariate_df - directions.residual_df[rows]
+        keys = kinds * levels + level
+        rows, keys = rows[np.argsort(keys)], np.sort(keys)
+        products = piece.block.single_precision.take(rows, axis=1) @ phenotypes
+        r2 = (
+            np.square(products[0], out=products[0])
+            if len(products) == 1
+            else directions.r2(products)
+        )
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        for first, stop in zip(firsts, [*firsts[1:], len(keys)], strict=True):
+            np.maximum(best[keys[first]], r2[first:stop].max(axis=0), out=best[keys[first]])
+    maxima = best.reshape(_KINDS, levels, -1)
+    for lighter in range(1, levels):
+        np.maximum(maxima[:, lighter], maxima[:, lighter - 1], out=maxima[:, lighter])
+    return maxima
+
+
+def screened_maxima(
+    pieces: Iterable[Piece], permuted: Permuted, levels: int, model: Model
+) -> Floats:
+    """The same where `can_screen`. It is fastest if the pieces of greatest weight come first."""
+    count, samples = permuted.values.shape
+    kernel = compile_maxima_kernel(samples)
+    assert kernel is not None
+    (rounded,), (unit,), (error,) = quantise(permuted.residual[None])
+    shuffled = np.zeros((1, count, len(rounded)), np.int8)
+    shuffled[0, :, :samples] = rounded.take(permuted.orders)
+    panels = in_panels(shuffled.view(np.int32))
+    biases = in_panels(np.full((1, count), -OFFSET * rounded.sum(), np.int32))
+    sizes = np.zeros((levels, len(panels) * LANES * VECTORS), np.float32)
+    sizes[:, count:] = np.inf  # keeps the kernel from the lanes past the last permutation
+    for piece in pieces:
+        rows, level = piece.contenders()
+        in_tiles = np.minimum(np.arange(-(-len(rows) // ROWS) * ROWS), len(rows) - 1)
+        rows, level = rows[in_tiles].astype(np.int64), level[in_tiles].astype(np.int64)
+        variants, units, errors = (array.take(rows, axis=0) for array in piece.block.quantised)
+        arrays = (
+            *(panels, biases, permuted.values, sizes),
+            variants.view(np.uint8) ^ OFFSET,
+            (units * unit).astype(np.float32),
+            (errors + (1 + errors) * error + FLOAT_SLACK).astype(np.float32),
+            *(level, rows, piece.block.single_precision),
+        )
+        kernel(*(array.ctypes.data for array in arrays), len(panels), levels, len(rows))
+    best = np.zeros((_KINDS, levels, count), np.float32)
+    best[_LINEAR_KIND] = np.square(sizes[:, :count] / permuted.lengths)
+    return best
