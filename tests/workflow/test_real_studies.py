@@ -52,11 +52,13 @@ def test_published_counts(tmp_path, name):
         {"scan": {"max_p": 1e-4}, "weights": {"tv": 10, "floor": 0}},
         {"weights": {"tv": 2000}},
     ]
-    for changes, expected in zip(settings, weighted, strict=True):
-        run_workflow(
-            tmp_path, merged(config, **changes), "--", Path(config["output"], "summary.json")
-        )
-        summary = Results(config["output"]).summary
+    run_workflow(
+        tmp_path, merged(config, **settings[0]), "--", Path(config["output"], "summary.json")
+    )
+    summaries = [Results(config["output"]).summary]
+    # The same steps without Snakemake, whose many short jobs take most of the time.
+    summaries += [run(config, output=str(tmp_path / "serial"), **s).summary for s in settings[1:]]
+    for changes, summary, expected in zip(settings, summaries, weighted, strict=True):
         assert (summary["tests"], summary["unweighted_discoveries"]) == exact[::2]
         assert "scan" not in changes or summary["stored_pairs"] == exact[1]
         assert summary["discoveries"] == pytest.approx(expected, rel=0.01, abs=3)
