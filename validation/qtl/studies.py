@@ -38,7 +38,6 @@ def run_study(scenario: str, seed: int) -> Replicate:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         config = simulate_study(folder, replace(SCENARIOS[scenario], seed=seed))
-        truth = _read(folder / "truth.tsv").set_index("phenotype_id")
         counts: dict[str, tuple[int, int]] = {}
         for procedure in ("by", "reshaped"):
             tests = {
@@ -50,19 +49,23 @@ def run_study(scenario: str, seed: int) -> Replicate:
                 run.store_pairs()
                 run.test_phenotypes()
             run.test_pairs()
-            pairs = _read(folder / "discoveries.tsv.gz").join(
-                truth[["ld_first", "ld_last"]], "phenotype_id"
-            )
-            is_true = (pairs["ld_first"] <= pairs["pos"]) & (pairs["pos"] <= pairs["ld_last"])
-            counts[procedure] = len(pairs), int((~is_true).sum())
-        phenotypes = _read(folder / "phenotypes.tsv")
+            counts[procedure] = count_pairs(folder)
+        phenotypes, truth = _read(folder / "phenotypes.tsv"), _read(folder / "truth.tsv")
 
-    has_qtl = phenotypes["phenotype_id"].isin(truth.index)
+    has_qtl = phenotypes["phenotype_id"].isin(truth["phenotype_id"])
     for method, column in (("phenotypes", "qval"), ("phenotypes, unweighted", "unweighted_qval")):
         found = phenotypes[column] <= ALPHA
         counts[method] = int(found.sum()), int((found & ~has_qtl).sum())
     pvalues = phenotypes["pval_beta"].fillna(phenotypes["pval_perm"])
     return Replicate(counts, pvalues[~has_qtl].to_numpy())
+
+
+def count_pairs(folder: Path) -> tuple[int, int]:
+    """The discoveries, and the false ones among them."""
+    blocks = _read(folder / "truth.tsv").set_index("phenotype_id")[["ld_first", "ld_last"]]
+    pairs = _read(folder / "discoveries.tsv.gz").join(blocks, "phenotype_id")
+    is_true = (pairs["ld_first"] <= pairs["pos"]) & (pairs["pos"] <= pairs["ld_last"])
+    return len(pairs), int((~is_true).sum())
 
 
 def _read(path: Path) -> pd.DataFrame:
