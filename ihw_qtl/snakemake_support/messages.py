@@ -44,8 +44,15 @@ def _is_new(path: Path, since: float) -> bool:
 
 
 def print_result(layout: Layout, since: float) -> None:
-    if _is_new(Path(layout.summary), since):
-        print(f"\n{closing_lines(read_json(Path(layout.summary)))}\n", flush=True)
+    if not _is_new(Path(layout.summary), since):
+        return
+    summary = read_json(Path(layout.summary))
+    if "phenotype_discoveries" not in summary and Path(layout.phenotypes).exists():
+        summary["warnings"].append(
+            f"{layout.phenotypes} is from an earlier run, and may not match these results. "
+            "Delete it, or set phenotype_test to bring it up to date."
+        )
+    print(f"\n{closing_lines(summary)}\n", flush=True)
 
 
 def print_causes(layout: Layout, since: float) -> None:

@@ -64,7 +64,12 @@ def test_a_run_and_what_changes_redo(tmp_path):
     # A changed input: chromosome 3 leaves the study.
     study.genes, study.values = study.genes[:12], study.values[:12]
     (tmp_path / "phenotypes.txt").write_text(study.phenotype_table().to_csv(sep="\t", index=False))
-    assert "scan" in rules_run(run_workflow(tmp_path, config))
+    (left := results.folder / "phenotypes.tsv").touch()
+    rerun = run_workflow(tmp_path, config)
+    assert "scan" in rules_run(rerun)
+    assert "phenotypes.tsv is from an earlier run" in rerun.stdout
+    assert "earlier run" not in said
+    left.unlink()
     serial = run(config, output=str(tmp_path / "t"), weights={"tv": "auto"})
     assert Results(config["output"]).table_bytes() == serial.table_bytes()
 
