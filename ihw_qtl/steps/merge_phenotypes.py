@@ -76,6 +76,10 @@ def merge_phenotypes(
         warnings.append(
             f"No variant lies in the window of {some(~is_tested)}. They have no p-value."
         )
+    if "group_id" in columns and (alone := is_tested & np.array(table["group_id"].is_null())).any():
+        warnings.append(
+            f"phenotype_test.groups gives no group to {some(alone)}. Each is tested alone."
+        )
     facts = {"phenotypes_tested": int(is_tested.sum()), "phenotype_method": method}
     write_json(phenotype_summary, counts | facts | {"warnings": warnings})
 
