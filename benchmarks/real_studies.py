@@ -6,11 +6,13 @@ import sys
 import tarfile
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measure import ONE_THREAD, SHARED, agree, run_workflow, show, timed
+from ihw_qtl.serial import SerialRun
 
 EXAMPLE = "/usr/share/doc/qtltools/examples/examples.tar.xz"
 _FILES = {
@@ -71,8 +73,23 @@ def chr22(work: Path) -> None:
     agree((strong < 1e-4).mean() > 0.99, "QTLtools' strong pairs are not ours")
     rows = [(name, f"{s:.2f}", f"{s / seconds['QTLtools']:.2f}") for name, s in seconds.items()]
     show(["chr22 within 1 Mb, to stored pairs", "seconds", "× QTLtools"], rows)
+    _permutations(folder, config | {"phenotype_test": {}})
 
-    run = run_workflow(folder, config | {"phenotype_test": {}}, cores=1, fresh=False)
+
+def _permute_unscreened(folder: Path, config: dict[str, Any]) -> tuple[float, pd.DataFrame]:
+    """As on a processor without AVX-512 VNNI: the seconds, and the results."""
+    output = folder / "unscreened"
+    shutil.rmtree(output, ignore_errors=True)
+    files = {key: str(folder / name) for key, name in _FILES.items()}
+    run = SerialRun(config | files | {"output": str(output)})
+    with patch("ihw_qtl.phenotype_level.permutation_pass.can_screen", return_value=False):
+        run.run(report=False)
+    table = pd.read_csv(output / "phenotypes.tsv", sep="\t", index_col=0)
+    return run.seconds["assess_phenotypes"], table
+
+
+def _permutations(folder: Path, config: dict[str, Any]) -> None:
+    run = run_workflow(folder, config, cores=1, fresh=False)
     # A quarter of the phenotypes, from the middle, since QTLtools takes minutes on all.
     took = _qtltools(folder, "--permute", 1000, "--chunk", 2, 4)
     leads = pd.read_csv(folder / "q.txt", sep=" ", header=None, index_col=0)
@@ -81,15 +98,17 @@ def chr22(work: Path) -> None:
         table["tests"][leads.index].equals(leads[5].rename_axis(None)),
         "the variants in the windows",
     )
-    their_rate = leads[5].sum() / took
-    rate = table["tests"].sum() / run.job_seconds("assess_phenotypes")
-    per_phenotype = table["tests"].mean()
-    rows = [
-        ("QTLtools", f"{their_rate / per_phenotype:.1f}", ""),
-        (
-            "ihw-qtl",
-            f"{rate / per_phenotype:.1f}",
-            f"{rate / their_rate:.1f} ×, {run.peak('assess_phenotypes')} MiB",
-        ),
-    ]
-    show(["1,000 permutations", "phenotypes per second, at equal windows", ""], rows)
+    unscreened_seconds, unscreened = _permute_unscreened(folder, config)
+    agree(
+        np.allclose(table["pval_beta"], unscreened["pval_beta"], 0.01, 0, equal_nan=True),
+        "the p-values with and without the 8-bit screen",
+    )
+    their_rate = leads[5].sum() / table["tests"].mean() / took
+    rates = {
+        "QTLtools": their_rate,
+        "ihw-qtl": len(table) / run.job_seconds("assess_phenotypes"),
+        "ihw-qtl, float32 alone": len(table) / unscreened_seconds,
+    }
+    rows = [(name, f"{rate:.1f}", f"{rate / their_rate:.1f}") for name, rate in rates.items()]
+    show(["1,000 permutations", "phenotypes per second, at equal windows", "× QTLtools"], rows)
+    print(f"The permutations' peak: {run.peak('assess_phenotypes')} MiB\n")
