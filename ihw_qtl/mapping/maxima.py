@@ -7,22 +7,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.arrays import Floats
 from ihw_qtl.mapping.int8_arrays import FLOAT_SLACK, OFFSET, in_panels, quantise
 from ihw_qtl.mapping.int8_maxima_kernel import compile_maxima_kernel
 from ihw_qtl.mapping.int8_tiles import LANES, ROWS, VECTORS
-from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.models import KINDS, Model
 from ihw_qtl.mapping.permuted import Permuted
 from ihw_qtl.mapping.window import Piece
 
-_KINDS = 9  # of test: 3 × its terms + the degrees of freedom spent on the variant, each 0 to 2
-_LINEAR_KIND = 4
+_LINEAR_KIND = 4  # one term, and one degree of freedom spent
 _MOST_SCREENED_SAMPLES = 3000  # correlations shrink as samples grow, and the margin does not
-
-
-def kind_of_test(kind: Ints, model: Model) -> tuple[Ints, Ints]:
-    """Its terms and its residual degrees of freedom."""
-    return kind // 3, model.covariate_df - kind % 3
 
 
 def can_screen(model: Model) -> bool:
@@ -38,11 +32,10 @@ def float32_maxima(
     pieces: Iterable[Piece], permuted: Permuted, levels: int, model: Model
 ) -> Floats:
     phenotypes = (permuted.values / permuted.lengths[:, None]).T
-    best = np.zeros((_KINDS * levels, len(permuted.values)), np.float32)
+    best = np.zeros((KINDS * levels, len(permuted.values)), np.float32)
     for piece in pieces:
         directions, (rows, level) = piece.block.directions, piece.contenders()
-        kinds = 3 * directions.terms[rows] + model.covariate_df - directions.residual_df[rows]
-        keys = kinds * levels + level
+        keys = model.kinds(directions, rows) * levels + level
         rows, keys = rows[np.argsort(keys)], np.sort(keys)
         products = piece.block.single_precision.take(rows, axis=1) @ phenotypes
         r2 = (
@@ -53,7 +46,7 @@ def float32_maxima(
         firsts = np.flatnonzero(np.diff(keys, prepend=-1))
         for first, stop in zip(firsts, [*firsts[1:], len(keys)], strict=True):
             np.maximum(best[keys[first]], r2[first:stop].max(axis=0), out=best[keys[first]])
-    maxima = best.reshape(_KINDS, levels, -1)
+    maxima = best.reshape(KINDS, levels, -1)
     for lighter in range(1, levels):
         np.maximum(maxima[:, lighter], maxima[:, lighter - 1], out=maxima[:, lighter])
     return maxima
@@ -86,6 +79,6 @@ def screened_maxima(
             *(level, rows, piece.block.single_precision),
         )
         kernel(*(array.ctypes.data for array in arrays), len(panels), levels, len(rows))
-    best = np.zeros((_KINDS, levels, count), np.float32)
+    best = np.zeros((KINDS, levels, count), np.float32)
     best[_LINEAR_KIND] = np.square(sizes[:, :count] / permuted.lengths)
     return best

@@ -10,6 +10,7 @@ from ihw_qtl.mapping.covariates import centre, unit_residuals
 from ihw_qtl.mapping.pvalues import pvalues
 
 GENOTYPE_TERMS = {"linear": 1, "anova": 2, "interaction": 2}
+KINDS = 9  # of test: 3 × its terms + the degrees of freedom spent on the variant, each 0 to 2
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,13 @@ class Model:
     def covariate_df(self) -> int:
         """What the intercept and the covariates leave."""
         return self.basis.shape[1] - 1 - len(self.basis)
+
+    def kinds(self, directions: Directions, variants: Ints) -> Ints:
+        """Only among tests of one kind does r² rank the p-values."""
+        return 3 * directions.terms[variants] + self.covariate_df - directions.residual_df[variants]
+
+    def terms_and_df(self, kind: Ints) -> tuple[Ints, Ints]:
+        return kind // 3, self.covariate_df - kind % 3
 
     def directions(self, dosages: Floats) -> Directions:
         """Dosages are variants × samples, with NaN for a missing call."""

@@ -8,8 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ihw_qtl.arrays import Floats
-from ihw_qtl.mapping.maxima import kind_of_test
-from ihw_qtl.mapping.models import Model
+from ihw_qtl.mapping.models import KINDS, Model
 from ihw_qtl.mapping.pvalues import pvalues
 from ihw_qtl.mapping.window import Piece
 
@@ -23,22 +22,22 @@ def null_scores(maxima: Floats, weights: Floats, model: Model) -> Floats:
         # A level needs a p-value only where it beats every level of greater weight.
         level, permutation = np.nonzero(np.diff(maxima[kind], axis=0, prepend=0) > 0)
         r2 = maxima[kind, level, permutation].astype(np.float64)
-        logs = pvalues(r2, *kind_of_test(np.array(kind), model))[1]
+        logs = pvalues(r2, *model.terms_and_df(np.array(kind)))[1]
         np.maximum.at(scores[0], permutation, logs + np.log10(weights[level]))
         np.maximum.at(scores[1], permutation, logs)
     return scores
 
 
-def observed_leads(pieces: Iterable[Piece], residual: Floats, norm: float) -> dict[str, Floats]:
+def observed_leads(
+    pieces: Iterable[Piece], residual: Floats, norm: float, model: Model
+) -> dict[str, Floats]:
     """In float64, the nominal statistics of the strongest variants of each level, by position."""
     parts = []
     for piece in pieces:
         directions, span = piece.block.directions, slice(piece.rows[0], piece.rows[-1] + 1)
         products = np.einsum("dvs,s->dv", directions.vectors[:, span], residual)
         r2 = directions.r2(products)
-        # Only among tests of one kind does r² rank the p-values.
-        spent = directions.residual_df.max() - directions.residual_df[span]
-        keys = 9 * piece.level + 3 * directions.terms[span] + spent
+        keys = KINDS * piece.level + model.kinds(directions, piece.rows)
         best = np.zeros(keys.max() + 1)
         np.maximum.at(best, keys, r2)
         leads = np.flatnonzero(np.minimum(r2, 1) >= np.minimum(best[keys], 1) * (1 - _ROUNDING))

@@ -79,7 +79,9 @@ class PermutationPass:
         if not members:
             return {"phenotype_id": table["phenotype_id"][phenotypes[0]].as_py(), "tests": 0}
         parts = [
-            observed_leads(self._pieces(row), self._residuals[row], table["norm"][row].as_py())
+            observed_leads(
+                self._pieces(row), self._residuals[row], table["norm"][row].as_py(), settings.model
+            )
             for row in members
         ]
         found: dict[str, Any] = {key: np.concatenate([p[key] for p in parts]) for key in parts[0]}
