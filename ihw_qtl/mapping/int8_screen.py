@@ -4,9 +4,9 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.kernels.compiler import Kernel, byte_instructions
-from ihw_qtl.mapping.kernels.int8_arrays import FLOAT_SLACK, OFFSET, in_panels, quantise
+from ihw_qtl.mapping.kernels.int8_arrays import FLOAT_SLACK, Packing, in_panels
 from ihw_qtl.mapping.kernels.int8_kernel import compile_kernel
-from ihw_qtl.mapping.kernels.int8_tiles import PANEL_RANGE, ROWS
+from ihw_qtl.mapping.kernels.int8_tiles import ROWS
 from ihw_qtl.mapping.screen import all_pairs
 
 # The margin stays the same as samples grow and correlations shrink; past here too much survives.
@@ -14,23 +14,23 @@ MAX_SAMPLES = 1200
 
 
 class Int8Screen:
-    def __init__(self, phenotypes: Floats, kernel: Kernel, panel_range: int) -> None:
-        levels, self._unit, self._error = quantise(phenotypes)
+    def __init__(self, phenotypes: Floats, kernel: Kernel, packing: Packing) -> None:
+        levels, self._unit, self._error = packing.rows(phenotypes)
         # The kernel reads whole tiles, up to ROWS - 1 rows past the last.
-        self._levels = np.pad(levels.view(np.uint8) ^ OFFSET, ((0, ROWS), (0, 0)))
-        self._kernel, self._panel_range = kernel, panel_range
+        self._levels = np.pad(levels, ((0, ROWS), (0, 0)))
+        self._kernel, self._packing = kernel, packing
 
     @classmethod
     def if_possible(cls, phenotypes: Floats, directions: int) -> "Int8Screen | None":
         samples, instructions = phenotypes.shape[1], byte_instructions()
         if not instructions or samples > MAX_SAMPLES:
             return None
-        kernel = compile_kernel(instructions, directions, -(-samples // 4))
-        return cls(phenotypes, kernel, PANEL_RANGE[instructions]) if kernel else None
+        kernel = compile_kernel(instructions, directions, samples)
+        return cls(phenotypes, kernel, Packing(instructions, samples)) if kernel else None
 
     def candidates(self, vectors: Floats, scales: Floats, spans: list[range]) -> tuple[Ints, Ints]:
         directions, variants, samples = vectors.shape
-        levels, unit, error = quantise(vectors.reshape(-1, samples), self._panel_range)
+        levels, unit, error = self._packing.lanes(vectors.reshape(-1, samples))
         levels = levels.reshape(directions, variants, -1)
         unit, error = unit.reshape(scales.shape), error.reshape(scales.shape)
         limit = 1 - FLOAT_SLACK - np.linalg.norm(scales * error, axis=0)
@@ -39,8 +39,7 @@ class Int8Screen:
         scales = scales / limit
         leverage = np.linalg.norm(scales * (1 + error), axis=0).max()
 
-        packed = in_panels(levels.view(np.int32))
-        biases = in_panels(-OFFSET * levels.sum(axis=2, dtype=np.int32))
+        packed, biases = self._packing.panels(levels)
         units = in_panels((scales * unit).astype(np.float32))
         words = -(-variants // 64)
         found = [np.zeros(0, np.int64)]

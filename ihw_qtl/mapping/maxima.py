@@ -9,9 +9,9 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats
 from ihw_qtl.mapping.kernels.compiler import byte_instructions
-from ihw_qtl.mapping.kernels.int8_arrays import FLOAT_SLACK, OFFSET, in_panels, quantise
+from ihw_qtl.mapping.kernels.int8_arrays import FLOAT_SLACK, Packing
 from ihw_qtl.mapping.kernels.int8_maxima_kernel import compile_maxima_kernel
-from ihw_qtl.mapping.kernels.int8_tiles import LANES, PANEL_RANGE, ROWS, VECTORS
+from ihw_qtl.mapping.kernels.int8_tiles import LANES, ROWS, VECTORS
 from ihw_qtl.mapping.models import KINDS, Model
 from ihw_qtl.mapping.permuted import Permuted
 from ihw_qtl.mapping.window import Piece
@@ -61,18 +61,16 @@ def screened_maxima(
     count, samples = permuted.values.shape
     kernel = compile_maxima_kernel(instructions := str(byte_instructions()), samples)
     assert kernel is not None
-    (rounded,), (unit,), (error,) = quantise(permuted.residual[None], PANEL_RANGE[instructions])
-    shuffled = np.zeros((1, count, len(rounded)), np.int8)
-    shuffled[0, :, :samples] = rounded.take(permuted.orders)
-    panels = in_panels(shuffled.view(np.int32))
-    biases = in_panels(np.full((1, count), -OFFSET * rounded.sum(), np.int32))
+    packing = Packing(instructions, samples)
+    lanes, unit, error = packing.permuted_lanes(permuted.residual, permuted.orders, permuted.values)
+    panels, biases = packing.panels(lanes[None])
     sizes = np.zeros((levels, len(panels) * LANES * VECTORS), np.float32)
     sizes[:, count:] = np.inf  # keeps the kernel from the lanes past the last permutation
     for piece in pieces:
         rows, level = piece.contenders()
         in_tiles = np.minimum(np.arange(-(-len(rows) // ROWS) * ROWS), len(rows) - 1)
         rows, level = rows[in_tiles].astype(np.int64), level[in_tiles].astype(np.int64)
-        variants, units, errors = piece.block.quantised
+        variants, units, errors = piece.block.rounded(packing)
         units, errors = units[rows], errors[rows]
         arrays = (
             *(panels, biases, permuted.values, sizes, variants),

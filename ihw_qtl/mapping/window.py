@@ -1,12 +1,12 @@
 """The variants of a phenotype's window, in blocks that neighbouring phenotypes share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
-from ihw_qtl.mapping.kernels.int8_arrays import OFFSET, quantise
+from ihw_qtl.mapping.kernels.int8_arrays import Packing, Rounded
 from ihw_qtl.mapping.models import Directions
 
 _MISSING = -101  # no dosage, of either allele
@@ -24,6 +24,7 @@ class Block:
     first: int
     directions: Directions
     twin: Ints  # the first variant of the block with the same dosages, of either allele
+    _rounded: dict[Packing, Rounded] = field(default_factory=dict)
 
     @classmethod
     def of(cls, first: int, dosages: Floats, directions: Directions) -> "Block":
@@ -40,11 +41,10 @@ class Block:
     def single_precision(self) -> Floats:
         return self.directions.vectors.astype(np.float32, order="C")
 
-    @cached_property
-    def quantised(self) -> tuple[Ints, Floats, Floats]:
-        """As unsigned bytes, with their units and their errors."""
-        levels, units, errors = quantise(self.single_precision[0])
-        return levels.view(np.uint8) ^ OFFSET, units, errors
+    def rounded(self, packing: Packing) -> Rounded:
+        if packing not in self._rounded:
+            self._rounded[packing] = packing.rows(self.single_precision[0])
+        return self._rounded[packing]
 
 
 @dataclass(frozen=True)

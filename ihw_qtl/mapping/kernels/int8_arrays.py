@@ -4,24 +4,78 @@ With u and y of length 1 rounded to û and ŷ, |u·y - û·ŷ| ≤ ‖u - û‖ 
 Cauchy and Schwarz. Both rounding errors are measured, and the integer products are exact.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.covariates import row_norms
-from ihw_qtl.mapping.kernels.int8_tiles import LANES, VECTORS
+from ihw_qtl.mapping.kernels.int8_tiles import LANES, VECTORS, runs_of_steps
 
 FLOAT_SLACK = 1e-5  # for the kernels' few float32 operations
-OFFSET = 128  # the instruction multiplies an unsigned byte by a signed one
+_OFFSET = 128  # the instructions multiply an unsigned byte by a signed one
+_PANEL_RANGE = {"vnni": 127, "avx2": 63}  # AVX2 adds two products with bytes in 16 bits
+_SHORT_LENGTH = 181  # the product of two whole vectors of this length is below 2¹⁵
+
+Rounded = tuple[Ints, Floats, Floats]  # whole numbers, their unit, and the error's length
 
 
-def quantise(rows: Floats, most: int = 127) -> tuple[Ints, Floats, Floats]:
-    """Whole numbers padded to a multiple of four samples, their unit, and the error's length."""
-    unit = np.maximum(np.maximum(rows.max(axis=1), -rows.min(axis=1)), 1e-30) / most
-    scaled = rows / unit[:, None]
-    rounded = np.rint(scaled)
-    levels = np.zeros((len(rows), -(-rows.shape[1] // 4) * 4), np.int8)
-    levels[:, : rows.shape[1]] = rounded
-    return levels, unit, row_norms(np.subtract(scaled, rounded, out=scaled)) * unit
+@dataclass(frozen=True)
+class Packing:
+    """A kernel multiplies rows by the lanes of panels, and starts from their biases."""
+
+    instructions: str
+    samples: int
+
+    def rows(self, vectors: Floats) -> Rounded:
+        levels, unit, error = self._rounded(vectors, 127, self._longest_part(vectors))
+        return levels.view(np.uint8) ^ _OFFSET, unit, error
+
+    def lanes(self, vectors: Floats) -> Rounded:
+        return self._rounded(vectors, _PANEL_RANGE[self.instructions], self._longest_part(vectors))
+
+    def permuted_lanes(self, vector: Floats, orders: Ints, permuted: Floats) -> Rounded:
+        """The same for `permuted`, which is `vector` in these orders, with one unit for all."""
+        longest = self._longest_part(permuted).max(keepdims=True)
+        (own,), unit, error = self._rounded(vector[None], _PANEL_RANGE[self.instructions], longest)
+        levels = np.zeros((len(orders), len(own)), np.int8)
+        levels[:, : self.samples] = own.take(orders)
+        return levels, unit, error
+
+    def panels(self, lanes: Ints) -> tuple[Ints, Ints]:
+        """From directions × vectors × samples: the panels, and biases that undo the rows' offset."""
+        panels = in_panels(lanes.view(np.int32))
+        if self.instructions == "vnni":
+            return panels, in_panels(-_OFFSET * lanes.sum(axis=2, dtype=np.int32))
+        by_run = panels.view(np.int8).reshape(len(panels), *self._runs, -1)
+        sums = by_run.sum(axis=2, dtype=np.int16)
+        return panels, (sums[..., ::2] + sums[..., 1::2]) * np.int16(-_OFFSET)
+
+    @cached_property
+    def _runs(self) -> tuple[int, int]:
+        return runs_of_steps(self.instructions, self.samples)
+
+    def _longest_part(self, vectors: Floats) -> Floats:
+        """Per vector, the greatest length of the samples that go into one short sum."""
+        if self.instructions == "vnni":
+            return np.zeros(len(vectors))
+        sample = np.arange(self.samples)
+        part = sample // (4 * self._runs[1]) * 2 + sample // 2 % 2
+        members = np.eye(2 * self._runs[0], dtype=vectors.dtype)[part]
+        return np.sqrt((np.square(vectors) @ members).max(axis=1))
+
+    def _rounded(self, vectors: Floats, most: int, longest_part: Floats) -> Rounded:
+        runs, steps = self._runs
+        unit = np.maximum(np.maximum(vectors.max(axis=1), -vectors.min(axis=1)), 1e-30) / most
+        if self.instructions != "vnni":
+            # Rounding moves each of a part's samples by at most a half.
+            unit = np.maximum(unit, longest_part / (_SHORT_LENGTH - (2 * steps) ** 0.5 / 2))
+        scaled = vectors / unit[:, None]
+        rounded = np.rint(scaled)
+        levels = np.zeros((len(vectors), 4 * runs * steps), np.int8)
+        levels[:, : self.samples] = rounded
+        return levels, unit, row_norms(np.subtract(scaled, rounded, out=scaled)) * unit
 
 
 def _aligned(array: Ints) -> Ints:

@@ -29,27 +29,28 @@ _WIDTH = LANES * VECTORS
 _SUMS = 4  # independent ones, to hide the latency of an addition
 
 
-def _flag_candidates() -> list[str]:
-    """Writes a 64-bit mask per row of the tile."""
+def _flag_candidates(vectors: range) -> list[str]:
+    """Writes these vectors' part of a 64-bit mask per row of the tile."""
     lines = []
     for r in range(ROWS):
+        own = f"{vectors[0]}_{r}"
         lines += [
-            f"%unit{r}.at = getelementptr float, ptr %units, i64 %row{r}",
-            *splat(f"unit{r}", f"%unit{r}.at", "float"),
-            f"%margin{r}.at = getelementptr float, ptr %margins, i64 %row{r}",
-            *splat(f"margin{r}", f"%margin{r}.at", "float"),
-            f"%level{r}.at = getelementptr i64, ptr %levels, i64 %row{r}",
-            f"%level{r} = load i64, ptr %level{r}.at",
-            f"%level{r}.first = mul i64 %level{r}, %panel.count",
-            f"%level{r}.panel = add i64 %level{r}.first, %panel",
-            *load_vectors(f"best{r}_", "%maxima", f"%level{r}.panel", FLOATS),
+            f"%unit{own}.at = getelementptr float, ptr %units, i64 %row{r}",
+            *splat(f"unit{own}", f"%unit{own}.at", "float"),
+            f"%margin{own}.at = getelementptr float, ptr %margins, i64 %row{r}",
+            *splat(f"margin{own}", f"%margin{own}.at", "float"),
+            f"%level{own}.at = getelementptr i64, ptr %levels, i64 %row{r}",
+            f"%level{own} = load i64, ptr %level{own}.at",
+            f"%level{own}.first = mul i64 %level{own}, %panel.count",
+            f"%level{own}.panel = add i64 %level{own}.first, %panel",
+            *load_vectors(f"best{r}_", "%maxima", f"%level{own}.panel", FLOATS, vectors),
         ]
-        for v in range(VECTORS):
+        for v in vectors:
             lines += [
                 f"%size{r}_{v} = call {INTS} @llvm.abs.v16i32({INTS} %new{r}_{v}, i1 false)",
                 f"%real{r}_{v} = sitofp {INTS} %size{r}_{v} to {FLOATS}",
                 f"%most{r}_{v} = call {FLOATS} @llvm.fma.v16f32("
-                f"{FLOATS} %real{r}_{v}, {FLOATS} %unit{r}, {FLOATS} %margin{r})",
+                f"{FLOATS} %real{r}_{v}, {FLOATS} %unit{own}, {FLOATS} %margin{own})",
                 f"%hit{r}_{v} = fcmp ogt {FLOATS} %most{r}_{v}, %best{r}_{v}",
                 f"%mask{r}_{v} = bitcast <16 x i1> %hit{r}_{v} to i16",
                 f"%to{r}_{v} = getelementptr i16, ptr %masks, i64 {VECTORS * r + v}",
@@ -149,8 +150,7 @@ def compile_maxima_kernel(instructions: str, samples: int) -> Kernel | None:
         "br label %tile",
         "tile:",
         "%row = phi i64 [0, %permutations], [%row.next, %tile.done]",
-        *multiply_tile(instructions, -(-samples // 4), "%indices"),
-        *_flag_candidates(),
+        *multiply_tile(instructions, samples, _flag_candidates, "%indices"),
         *_settle_candidates(samples),
         *repeat("row", ROWS, "%row.count", "tile", "rows.done"),
         *repeat("panel", 1, "%panel.count", "permutations", "panels.done"),
