@@ -20,8 +20,18 @@ def centre(rows: Floats) -> Floats:
     means = rows.mean(axis=1, keepdims=True)
     centred = rows - means
     if (gappy := np.flatnonzero(np.isnan(means))).size:
-        centred[gappy] = np.nan_to_num(rows[gappy] - np.nanmean(rows[gappy], axis=1, keepdims=True))
+        centred[gappy] = _centre_gappy(rows[gappy])
     return centred
+
+
+def _centre_gappy(rows: Floats) -> Floats:
+    """In place, and several times as fast as NumPy's functions for NaN."""
+    gaps = np.divmod(np.flatnonzero(np.isnan(rows)), rows.shape[1])
+    present = rows.shape[1] - np.bincount(gaps[0], minlength=len(rows))
+    rows[gaps] = 0
+    rows -= (rows.sum(axis=1) / np.maximum(present, 1)).astype(rows.dtype)[:, None]
+    rows[gaps] = 0
+    return rows
 
 
 def is_constant(rows: Floats) -> Bools:
