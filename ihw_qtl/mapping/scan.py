@@ -11,7 +11,9 @@ from ihw_qtl.mapping.int8_screen import Int8Screen
 from ihw_qtl.mapping.models import GENOTYPE_TERMS, Directions, Model
 from ihw_qtl.mapping.pvalues import least_r2
 from ihw_qtl.mapping.screen import Float32Screen, Screen, all_pairs
+from ihw_qtl.mapping.twins import Twins
 
+_WORTH_FINDING_TWINS = 2000  # phenotypes
 _GATHERED_VALUES = 2**15  # rows gathered for recomputation stay in cache
 
 
@@ -118,7 +120,15 @@ class Scanner:
             return all_pairs(len(least), spans)
         scales = np.ones(directions.vectors.shape[:2])
         scales[: directions.tested] = least**-0.5 * gain
-        return screen.candidates(directions.vectors, scales, spans)
+        if sum(map(len, spans)) < _WORTH_FINDING_TWINS:
+            return screen.candidates(directions.vectors, scales, spans)
+        twins = Twins.among(np.hstack(list(directions.vectors * scales[..., None])))
+        distinct = twins.distinct
+        sets, phenotype = screen.candidates(
+            directions.vectors[:, distinct], scales[:, distinct], spans
+        )
+        variant, index = twins.members(sets)
+        return variant, phenotype[index]
 
     def _least_r2(self, directions: Directions, max_p: float) -> Floats:
         df = self.model.covariate_df

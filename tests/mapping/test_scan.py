@@ -89,6 +89,36 @@ def test_the_largest_products_do_not_overflow(instructions):
     np.testing.assert_array_equal(found, [range(100), range(100)])
 
 
+@pytest.mark.parametrize("samples", [5, 80, 81, 670])
+def test_nor_do_vectors_whose_length_lies_in_a_few_samples(instructions, samples):
+    """Equal vectors have the greatest product that their lengths allow."""
+    rng, sample = np.random.default_rng(samples), np.arange(samples)
+    supports = [sample >= 0, sample % 4 < 2, sample < 40, sample >= samples - 30]
+    rows = np.repeat(supports, 20, axis=0) * rng.uniform(0.9, 1, (80, samples))
+    rows *= rng.choice([-1, 1], rows.shape) ** (np.arange(80) % 2)[:, None]
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    passed = np.zeros((80, 80), bool)
+    passed[
+        Int8Screen.if_possible(rows, 1).candidates(rows[None], np.ones((1, 80)), [range(80)])
+    ] = 1
+    assert passed.diagonal().all()
+    assert not passed[np.abs(rows @ rows.T) < 0.9].any()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_screening_twins_once_stores_the_same_pairs(model, monkeypatch):
+    arguments, dosages, *_ = awkward_study(0, model, 40, 90, 60)
+    dosages[30:50], dosages[50:60], dosages[60:62] = dosages[:20], 2 - dosages[15:25], 1
+    dosages[62:70] = dosages[20:28] + 1e-4 * np.random.default_rng(0).random((8, 40))
+    found = []
+    for least in (10**9, 0):
+        monkeypatch.setattr("ihw_qtl.mapping.scan._WORTH_FINDING_TWINS", least)
+        scanner = Scanner(*arguments, window=None, cutoffs=Cutoffs(0.1, 0.05))
+        found.append(scanner.scan(dosages, np.arange(90)))
+    assert np.isin(np.arange(30, 60), found[0]["variant"]).sum() > 20
+    np.testing.assert_equal(*found)
+
+
 def check_boundary(make_screen, directions):
     rng = np.random.default_rng(1)
     vectors, phenotypes = (

@@ -44,7 +44,7 @@ class Packing:
         return levels, unit, error
 
     def panels(self, lanes: Ints) -> tuple[Ints, Ints]:
-        """From directions × vectors × samples: the panels, and biases that undo the rows' offset."""
+        """From directions × vectors × samples: panels, and biases that undo the rows' offset."""
         panels = in_panels(lanes.view(np.int32))
         if self.instructions == "vnni":
             return panels, in_panels(-_OFFSET * lanes.sum(axis=2, dtype=np.int32))
