@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import ONE_THREAD, agree, run_workflow, show, simulated, timed
 from ihw_qtl.mapping.susie import Candidates, susie
+from ihw_qtl.mapping.widening import widened
 from ihw_qtl.serial import SerialRun
 from validation.signals.agreement import chr22, compare, peer_fits, problems
 
@@ -26,7 +27,7 @@ def main(work: Path) -> None:
 
 
 def _fine_mapping(folder: Path) -> list[str]:
-    """Our time includes reading the genotypes and removing the covariates; susieR's does not."""
+    """Only our time includes reading the genotypes, removing the covariates and widening."""
     shutil.rmtree(folder, ignore_errors=True)
     run = SerialRun(chr22(folder))
     with threadpool_limits(1):
@@ -34,7 +35,8 @@ def _fine_mapping(folder: Path) -> list[str]:
         theirs, started = peer_fits(run, _GENES), process_time()
         for window, problem in problems(run, _GENES):
             df = window.fit.model.covariate_df
-            susie(Candidates.of(problem.vectors), problem.phenotype, df, problem.prior)
+            given = Candidates.of(problem.vectors), problem.phenotype, df, problem.prior
+            widened(*given, susie(*given).sets)
         ours, peer = process_time() - started, sum(fit.seconds for fit in theirs)
         agree(compare(run, _GENES, theirs)["same_sets"].mean() > 0.9, "susieR's sets are not ours")
     rows = [

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.mapping.covariates import row_norms
+from ihw_qtl.mapping.twins import Twins
 
 EFFECTS = 10
 COVERAGE = 0.95
 LEAST_PURITY = 0.5
 MOST_ROUNDS = 100
 _TOLERANCE = 1e-3  # on the rise of the evidence lower bound
-_LEAST_RESIDUAL_SHARE = 1e-4  # keeps a phenotype that a variant explains entirely finite
+LEAST_RESIDUAL_SHARE = 1e-4  # keeps a phenotype that a variant explains entirely finite
 _GRID = np.linspace(0, 1, 9)
 
 
@@ -28,17 +30,20 @@ class Candidates:
     @classmethod
     def of(cls, vectors: Floats) -> "Candidates":
         """From variants × samples, with rows of length 1 or 0."""
-        usable = np.flatnonzero(vectors.any(axis=1))
-        # Sorted by their product with an arbitrary vector, twins come to stand side by side.
-        keys = np.abs(vectors @ np.sin(np.arange(vectors.shape[1]) ** 2.0))
-        order = usable[np.argsort(keys[usable], kind="stable")]
-        alike = np.flatnonzero(np.diff(keys[order]) < 1e-9)
-        r = np.array([vectors[order[index]] @ vectors[order[index + 1]] for index in alike])
-        is_new = np.ones(len(order), bool)
-        is_new[alike + 1] = np.abs(r) < 1 - 1e-13
+        twins = Twins.among(vectors)
+        usable = np.flatnonzero(row_norms(vectors)[twins.distinct])
+        variants, index = twins.members(usable)
         vector_of = np.full(len(vectors), -1)
-        vector_of[order] = np.cumsum(is_new) - 1
-        return cls(vectors[order[is_new]], vector_of)
+        vector_of[variants] = index
+        return cls(vectors[twins.distinct[usable]], vector_of)
+
+    def pooled(self, prior: Floats) -> tuple[Floats, Floats]:
+        """Each vector's probability under weights per variant, and each variant's share of it."""
+        usable = np.flatnonzero(self.vector_of >= 0)
+        totals = np.bincount(self.vector_of[usable], prior[usable], len(self.vectors))
+        shares = np.zeros(len(prior))
+        shares[usable] = prior[usable] / totals[self.vector_of[usable]]
+        return totals / totals.sum(), shares
 
 
 @dataclass(frozen=True)
@@ -59,18 +64,14 @@ def susie(candidates: Candidates, phenotype: Floats, df: int, prior: Floats) -> 
 
     Counting all samples instead would understate the noise, and make the sets too small.
     """
-    usable = np.flatnonzero(candidates.vector_of >= 0)
-    if not len(usable):
+    if not (usable := int((candidates.vector_of >= 0).sum())):
         return Posterior(np.zeros(len(prior)), [], True)
-    vector_of = candidates.vector_of[usable]
-    pooled = np.bincount(vector_of, prior[usable], len(candidates.vectors))
-    effects, converged = _fit(
-        candidates.vectors, phenotype, df, pooled / pooled.sum(), min(EFFECTS, len(usable))
-    )
+    pooled, shares = candidates.pooled(prior)
+    effects, converged = _fit(candidates.vectors, phenotype, df, pooled, min(EFFECTS, usable))
     found = sorted((e for e in effects if e.shrinkage), key=lambda effect: -effect.log_bayes_factor)
     alpha = np.zeros((len(found), len(prior)))
     for row, effect in zip(alpha, found, strict=True):
-        row[usable] = effect.alpha[vector_of] * (prior[usable] / pooled[vector_of])
+        row[:] = effect.alpha[candidates.vector_of] * shares
     return Posterior(1 - (1 - alpha).prod(axis=0), _credible_sets(alpha, candidates), converged)
 
 
@@ -108,7 +109,7 @@ def _fit(
         former_bound, bound = bound, expected - sum(effect.divergence for effect in effects)
         if bound - former_bound < _TOLERANCE:
             return effects, True
-        noise = max(squares, _LEAST_RESIDUAL_SHARE) / df
+        noise = max(squares, LEAST_RESIDUAL_SHARE) / df
     return effects, False
 
 

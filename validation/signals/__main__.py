@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import show
 from ihw_qtl.serial import SerialRun
 from validation.signals import agreement, planted
+from validation.signals.planted import ANYWHERE, LEARNED, NEAR, UNIFORM, WIDENED
 
 LEAST_CLOSE, LEAST_SAME_SETS = 0.999, 0.98
 LEAST_COVERAGE, LEAST_SHRINKAGE = 0.93, 0.25
@@ -37,28 +38,39 @@ def against_susie_r(run: SerialRun, genes: slice) -> list[str]:
     return ["the agreement with susieR"] * bool(close < LEAST_CLOSE or same < LEAST_SAME_SETS)
 
 
-def planted_causes(run: SerialRun, config: dict[str, Any], seeds: range, folder: Path) -> list[str]:
+def planted_causes(
+    run: SerialRun, config: dict[str, Any], options: argparse.Namespace, folder: Path
+) -> list[str]:
+    """The targets are for the widened sets, since SuSiE's own must equal susieR's."""
     run.graph().make([run.layout.plan, run.layout.fits], keep=True)
     windows, rows, missed = agreement.open_windows(run), [], []
-    for place in (planted.NEAR, planted.ANYWHERE):
-        runs = [planted.planted_sets(config, windows, place, seed, folder) for seed in seeds]
-        learned, uniform = map(pd.concat, zip(*runs, strict=True))
-        # The better prior also finds weaker causes, so sizes are compared on the same ones.
-        both = learned.dropna().merge(uniform.dropna(), on="cause")
-        paired = both["size_x"].mean(), both["size_y"].mean()
-        for prior, sets, size in zip(
-            ("learned", "uniform"), (learned, uniform), paired, strict=True
-        ):
+    seeds = range(options.first, options.first + options.replicates)
+    for place in options.places:
+        runs = [
+            planted.planted_sets(config, windows, place, seed, folder, options.peer_every)
+            for seed in seeds
+        ]
+        found = {key: pd.concat(tables[key] for tables in runs) for key in runs[0]}
+        for (method, prior), sets in found.items():
             coverages = map(_coverage, (sets, sets[~sets["linked"]], sets[sets["linked"]]))
-            sizes = f"{sets['size'].mean():.1f}", f"{size:.1f} ({size / paired[1] - 1:+.0%})"
-            rows.append((place, prior, len(sets), *coverages, *sizes))
-            if prior == "learned" and sets["cause"].notna().mean() < LEAST_COVERAGE:
-                missed.append(f"the coverage of causes {place}")
-        if place == planted.NEAR and paired[0] > (1 - LEAST_SHRINKAGE) * paired[1]:
+            uniform = found.get((method, UNIFORM)) if prior == LEARNED else None
+            change = "" if uniform is None else f"{_size_ratio(sets, uniform) - 1:+.1%}"
+            size = f"{sets['size'].mean():.1f}"
+            rows.append((place, method, prior, len(sets), *coverages, size, change))
+        learned, uniform = found[WIDENED, LEARNED], found[WIDENED, UNIFORM]
+        if learned["cause"].notna().mean() < LEAST_COVERAGE:
+            missed.append(f"the coverage of causes {place}")
+        if place == NEAR and _size_ratio(learned, uniform) > 1 - LEAST_SHRINKAGE:
             missed.append("the sets' size")
     covered = ["hold a cause", "causes unlinked", f"causes with r² > {planted.LINKED**2:.2f}"]
-    show(["causes", "prior", "sets", *covered, "mean size", "for causes that both find"], rows)
+    show(["causes", "sets", "prior", "number", *covered, "mean size", "by the prior"], rows)
     return missed
+
+
+def _size_ratio(learned: pd.DataFrame, uniform: pd.DataFrame) -> float:
+    """The better prior also finds weaker causes, so sizes are compared on the same ones."""
+    both = learned.dropna().merge(uniform.dropna(), on="cause")
+    return both["size_x"].mean() / both["size_y"].mean()
 
 
 def _coverage(sets: pd.DataFrame) -> str:
@@ -71,7 +83,9 @@ def main() -> None:
     parser.add_argument("--only", choices=["susieR", "planted"])
     parser.add_argument("--every", type=int, default=8, help="susieR takes 1 to 2 s a gene")
     parser.add_argument("--first", type=int, default=0, help="the first gene, and the first seed")
-    parser.add_argument("--replicates", type=int, default=1, help="of each planted study")
+    parser.add_argument("--replicates", type=int, default=3, help="of each planted study")
+    parser.add_argument("--places", nargs="+", choices=[NEAR, ANYWHERE], default=[NEAR, ANYWHERE])
+    parser.add_argument("--peer-every", type=int, default=0, help="planted genes for susieR too")
     options = parser.parse_args()
     missed = []
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
@@ -80,8 +94,7 @@ def main() -> None:
         if options.only != "planted":
             missed += against_susie_r(run, slice(options.first, None, options.every))
         if options.only != "susieR":
-            seeds = range(options.first, options.first + options.replicates)
-            missed += planted_causes(run, config, seeds, Path(folder))
+            missed += planted_causes(run, config, options, Path(folder))
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 

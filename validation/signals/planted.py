@@ -13,8 +13,10 @@ from ihw_qtl.arrays import Floats
 from ihw_qtl.mapping.covariates import centre
 from ihw_qtl.serial import SerialRun
 from ihw_qtl.store.windows import Windows
+from validation.signals.agreement import peer_fits, problems
 
-NEAR, ANYWHERE = "near the gene", "anywhere in the window"
+NEAR, ANYWHERE = "near", "anywhere"
+WIDENED, SUSIE, LEARNED, UNIFORM = "widened", "SuSiE's", "learned", "uniform"
 LINKED = 0.2  # |r|
 _EXPLAINED = (0.05, 0.1, 0.2, 0.4)
 _SCALE = 20_000  # bp, of the t distribution with 2 degrees of freedom that `simulate` uses
@@ -54,21 +56,38 @@ def plant(
 
 
 def planted_sets(
-    config: dict[str, Any], windows: Windows, place: str, seed: int, folder: Path
-) -> list[pd.DataFrame]:
-    """For the learned prior and the uniform one: each set's size, and a cause in it, if any."""
+    config: dict[str, Any], windows: Windows, place: str, seed: int, folder: Path, peer_every: int
+) -> dict[tuple[str, str], pd.DataFrame]:
+    """By method and prior: each set's size, and a cause in it, if any."""
     causes, linked = plant(windows, place, seed, folder / "planted.bed")
     files = {"phenotypes": str(folder / "planted.bed"), "output": str(folder / "planted")}
     run = SerialRun(config | files)
     run.graph().make(run.layout.signals)
-    tables = []
-    for path in (run.layout.signals, run.layout.unweighted_signals):
-        members = pd.read_csv(path, sep="\t")
+    paths = {
+        (WIDENED, LEARNED): run.layout.widened_signals,
+        (WIDENED, UNIFORM): run.layout.unweighted_widened_signals,
+        (SUSIE, LEARNED): run.layout.signals,
+        (SUSIE, UNIFORM): run.layout.unweighted_signals,
+    }
+    tables = {key: pd.read_csv(path, sep="\t") for key, path in paths.items()}
+    if peer_every:
+        tables["susieR", LEARNED] = _peer_members(run, slice(None, None, peer_every))
+    found = {}
+    for key, members in tables.items():
         pairs = zip(members["phenotype_id"], members["variant_id"], strict=True)
         members["cause"] = [f"{seed} {pair}" if pair in causes else None for pair in pairs]
         members["linked"] = members["phenotype_id"].isin(linked)
-        sets = members.groupby(["phenotype_id", "signal"])
-        tables.append(
-            sets.agg(size=("set_size", "first"), cause=("cause", "min"), linked=("linked", "any"))
+        found[key] = members.groupby(["phenotype_id", "signal"]).agg(
+            size=("variant_id", "size"), cause=("cause", "first"), linked=("linked", "any")
         )
-    return tables
+    return found
+
+
+def _peer_members(run: SerialRun, genes: slice) -> pd.DataFrame:
+    rows = [
+        (window.name, number, name)
+        for (window, _), fit in zip(problems(run, genes), peer_fits(run, genes), strict=True)
+        for number, members in enumerate(fit.sets)
+        for name in window.sites()["variant_id"].take(list(members)).to_pylist()
+    ]
+    return pd.DataFrame(rows, columns=["phenotype_id", "signal", "variant_id"])

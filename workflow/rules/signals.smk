@@ -2,6 +2,7 @@ from ihw_qtl.stages.signals.files import exported_files, fine_mapped_chunks
 
 if CONFIG["signals"]:
     RESULTS += [LAYOUT.signals, LAYOUT.unweighted_signals, LAYOUT.fine_mapping]
+    RESULTS += [LAYOUT.widened_signals, LAYOUT.unweighted_widened_signals]
     FINDINGS += [LAYOUT.signal_summary]
 
     rule fine_map:
@@ -39,6 +40,8 @@ if CONFIG["signals"]:
         output:
             signals=LAYOUT.signals,
             unweighted_signals=LAYOUT.unweighted_signals,
+            widened_signals=LAYOUT.widened_signals,
+            unweighted_widened_signals=LAYOUT.unweighted_widened_signals,
             fine_mapping=LAYOUT.fine_mapping,
             signal_table=LAYOUT.signal_table,
             signal_summary=LAYOUT.signal_summary,

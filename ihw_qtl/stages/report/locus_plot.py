@@ -104,4 +104,7 @@ def _sets_text(locus: Locus) -> str:
         return NOT_CONVERGED
     if not len(locus.members):
         return "Fine-mapping found no 95% credible set of linked variants."
-    return "95% credible sets. Each bar under the plot is a variant, as tall as its PIP."
+    text = "95% credible sets. Each bar under the plot is a variant, as tall as its PIP."
+    if locus.members["widened_size"] != locus.members["set_size"]:
+        text += " To allow for a second cause, widened_signals.tsv.gz has more."
+    return text

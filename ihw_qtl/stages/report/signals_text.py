@@ -14,6 +14,10 @@ def signals_lines(summary: dict[str, Any]) -> dict[str, str]:
             f"with the learned prior, {found['unweighted_sets']:,} in "
             f"{found['unweighted_phenotypes_with_a_set']:,} without"
         )
+        lines["Widened"] = (
+            f"{found['widened_sets']:,} of the sets need more variants to allow for a second "
+            "cause: widened_signals.tsv.gz"
+        )
     if export := summary.get("export"):
         lines["Export"] = f"{export['pairs']:,} pairs within {base_pairs(export['window'])}"
     return lines
@@ -28,5 +32,7 @@ def signals_sentences(summary: dict[str, Any]) -> list[str]:
         f"(Wang et al., 2020), with up to {found['most_effects']} effects and "
         f"{prior if summary['folds'] > 1 else 'a uniform prior'}, and report {found['sets']:,} "
         f"{found['coverage']:.0%} credible sets in which any two variants have "
-        f"|r| ≥ {found['least_purity']:g}."
+        f"|r| ≥ {found['least_purity']:g}.",
+        f"We widened {found['widened_sets']:,} of them, so that each holds a cause with that "
+        "probability when its signal is as likely beforehand to have two causes as one.",
     ]

@@ -5,6 +5,8 @@ from ihw_qtl.store.plan import Plan
 FILES = {
     "signals": "signals.tsv.gz",
     "unweighted_signals": "unweighted_signals.tsv.gz",
+    "widened_signals": "widened_signals.tsv.gz",
+    "unweighted_widened_signals": "unweighted_widened_signals.tsv.gz",
     "fine_mapping": "fine_mapping.tsv",
     "fine_mapped": "work/fine_mapped/{fold}/{chunk}",
     "signal_table": "work/signals.arrow",

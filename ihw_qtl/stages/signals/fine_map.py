@@ -1,16 +1,19 @@
 """Fine-maps one chunk of a fold's phenotypes with a QTL, with a prior from the other folds."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ihw_qtl.arrays import Floats
-from ihw_qtl.mapping.susie import Candidates, Posterior, susie
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.mapping.susie import Candidates, susie
+from ihw_qtl.mapping.widening import widened
 from ihw_qtl.stages.progress import Progress
 from ihw_qtl.stages.signals.files import chunk_count
-from ihw_qtl.stages.signals.schemas import FITS, SETS, TABLES
+from ihw_qtl.stages.signals.schemas import FITS, SETS, TABLES, WIDENED_SETS
 from ihw_qtl.store.files import written_whole
 from ihw_qtl.store.fits import Fits
 from ihw_qtl.store.genotypes import Genotypes
@@ -43,7 +46,7 @@ def fine_map(
     with Progress("fine-mapping", "phenotypes", len(rows)) as progress:
         for found in filter(None, map(windows.of, rows)):
             prior = weights.of(checked, found.tested, found.row, found.variants)
-            for name, table in _fine_map_one(windows, found, prior).items():
+            for name, table in _fine_map_one(windows, found, prior):
                 parts[name].append(table)
             progress.advance(1)
     with written_whole(fine_mapped, directory=True) as folder:
@@ -58,34 +61,34 @@ def with_a_qtl(study: Study, phenotype_table: Path, alpha: float, fold: str) -> 
     return sorted(pc.index_in(found["phenotype_id"], study.phenotypes["phenotype_id"]).to_pylist())
 
 
-def _fine_map_one(windows: Windows, window: Window, prior: Floats) -> dict[str, pa.Table]:
-    candidates, fit, sites = Candidates.of(windows.vectors(window)), window.fit, window.sites()
-    weighted, uniform = (
-        susie(candidates, fit.residual, fit.model.covariate_df, weights)
-        for weights in (prior, np.ones(len(prior)))
-    )
-    sites = sites.append_column("pip", pa.array(weighted.pip))
-    sites = sites.append_column("unweighted_pip", pa.array(uniform.pip))
+def _fine_map_one(
+    windows: Windows, window: Window, prior: Floats
+) -> Iterator[tuple[str, pa.Table]]:
+    """Rows, with the name of their table."""
+    fit, sites = window.fit, window.sites()
+    problem = Candidates.of(windows.vectors(window)), fit.residual, fit.model.covariate_df
+    priors = {"": prior, "unweighted_": np.ones(len(prior))}
+    posteriors = {prefix: susie(*problem, weights) for prefix, weights in priors.items()}
     outcome = [window.name, len(sites)]
-    for posterior in (weighted, uniform):
+    for prefix, posterior in posteriors.items():
+        sites = sites.append_column(f"{prefix}pip", pa.array(posterior.pip))
         outcome += [len(posterior.sets), posterior.converged]
-    return {
-        "signals": _sets(weighted, sites),
-        "unweighted_signals": _sets(uniform, sites),
-        "fits": pa.table([[value] for value in outcome], schema=FITS),
-    }
+    yield "fits", pa.table([[value] for value in outcome], schema=FITS)
+    for prefix, posterior in posteriors.items():
+        wider = widened(*problem, priors[prefix], posterior.sets)
+        for number, (found, wide) in enumerate(zip(posterior.sets, wider, strict=True), 1):
+            facts = {
+                "signal": number,
+                "purity": found.purity,
+                "converged": posterior.converged,
+                "widened_size": len(wide),
+                "added": np.arange(len(wide)) >= len(found.variants),
+            }
+            yield f"{prefix}signals", _members(SETS, sites, found.variants, facts)
+            yield f"{prefix}widened_signals", _members(WIDENED_SETS, sites, wide, facts)
 
 
-def _sets(posterior: Posterior, sites: pa.Table) -> pa.Table:
-    tables = [SETS.empty_table()]
-    for number, found in enumerate(posterior.sets, 1):
-        members, size = sites.take(found.variants), len(found.variants)
-        facts = {
-            "signal": number,
-            "set_size": size,
-            "purity": found.purity,
-            "converged": posterior.converged,
-        }
-        columns = [pa.repeat(facts[n], size) if n in facts else members[n] for n in SETS.names]
-        tables.append(pa.table(columns, schema=SETS))
-    return pa.concat_tables(tables)
+def _members(schema: pa.Schema, sites: pa.Table, variants: Ints, facts: dict[str, Any]) -> pa.Table:
+    members, facts = sites.take(variants), facts | {"set_size": len(variants)}
+    columns = [np.full(len(variants), facts[n]) if n in facts else members[n] for n in schema.names]
+    return pa.table(columns, schema=schema)

@@ -18,16 +18,24 @@ def merge_signals(
     *,
     fine_mapped: list[Path],
     signals: Path,
+    widened_signals: Path,
     unweighted_signals: Path,
+    unweighted_widened_signals: Path,
     fine_mapping: Path,
     signal_table: Path,
     signal_summary: Path,
 ) -> None:
-    weighted, uniform, fits = (
+    weighted, wide, uniform, wide_uniform, fits = (
         pa.concat_tables(read_table(folder / f"{name}.arrow")[0] for folder in fine_mapped)
         for name in TABLES
     )
-    for path, table in ((signals, weighted), (unweighted_signals, uniform), (fine_mapping, fits)):
+    for path, table in {
+        signals: weighted,
+        widened_signals: wide,
+        unweighted_signals: uniform,
+        unweighted_widened_signals: wide_uniform,
+        fine_mapping: fits,
+    }.items():
         write_tsv(path, table.column_names, [table])
     stopped = fits.filter(~pc.field("converged"))["phenotype_id"].to_pylist()
     write_table(
@@ -39,6 +47,8 @@ def merge_signals(
         "not_converged": len(either),
         **_counts(weighted),
         **{f"unweighted_{key}": value for key, value in _counts(uniform).items()},
+        "widened_sets": _counts(wide.filter(pc.field("added")))["sets"],
+        "median_widened_size": _counts(wide)["median_set_size"],
         "most_effects": EFFECTS,
         "coverage": COVERAGE,
         "least_purity": LEAST_PURITY,

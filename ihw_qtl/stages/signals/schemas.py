@@ -2,23 +2,23 @@
 
 import pyarrow as pa
 
+_MEMBERS = {
+    "phenotype_id": pa.string(),
+    "signal": pa.int64(),
+    "variant_id": pa.string(),
+    "chrom": pa.string(),
+    "pos": pa.int64(),
+    "ref": pa.string(),
+    "alt": pa.string(),
+    "distance": pa.int64(),
+    "pip": pa.float64(),
+    "unweighted_pip": pa.float64(),
+    "set_size": pa.int64(),
+}
 SETS = pa.schema(
-    {
-        "phenotype_id": pa.string(),
-        "signal": pa.int64(),
-        "variant_id": pa.string(),
-        "chrom": pa.string(),
-        "pos": pa.int64(),
-        "ref": pa.string(),
-        "alt": pa.string(),
-        "distance": pa.int64(),
-        "pip": pa.float64(),
-        "unweighted_pip": pa.float64(),
-        "set_size": pa.int64(),
-        "purity": pa.float64(),
-        "converged": pa.bool_(),
-    }
+    _MEMBERS | {"purity": pa.float64(), "converged": pa.bool_(), "widened_size": pa.int64()}
 )
+WIDENED_SETS = pa.schema(_MEMBERS | {"added": pa.bool_(), "converged": pa.bool_()})
 FITS = pa.schema(
     {
         "phenotype_id": pa.string(),
@@ -29,4 +29,10 @@ FITS = pa.schema(
         "unweighted_converged": pa.bool_(),
     }
 )
-TABLES = {"signals": SETS, "unweighted_signals": SETS, "fits": FITS}
+TABLES = {
+    "signals": SETS,
+    "widened_signals": WIDENED_SETS,
+    "unweighted_signals": SETS,
+    "unweighted_widened_signals": WIDENED_SETS,
+    "fits": FITS,
+}

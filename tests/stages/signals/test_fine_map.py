@@ -62,6 +62,27 @@ def test_sets_hold_the_cause_and_the_prior_favours_the_nearer_twin(twins):
     assert f"report {len(sizes)} 95% credible sets" in methods_paragraph(twins.summary)
 
 
+@pytest.mark.parametrize("prefix", ["", "unweighted_"])
+def test_the_widened_tables_hold_the_sets_and_mark_what_was_added(tmp_path, prefix):
+    study, rng = make_study(samples=200), np.random.default_rng(0)
+    for gene in range(0, len(study.genes), 2):
+        near = study.sites.id.tolist().index(nearest(study, study.genes.id[gene]))
+        causes = rng.binomial(1, 0.4, (2, 200))
+        study.dosages[near - 1 : near + 1] = causes
+        study.dosages[near + 1] = np.where(rng.random(200) < 0.1, 1, causes.sum(axis=0))
+        study.values[gene] = 0.7 * causes.sum(axis=0) + rng.normal(size=200)
+    results = run(study.write(tmp_path), **QUICK)
+    sets, wide = (results.table(f"{prefix}{kind}signals.tsv.gz") for kind in ("", "widened_"))
+    assert wide.added.any()
+    kept, shared = wide[~wide.added].reset_index(), list(sets)[:10]
+    pd.testing.assert_frame_equal(kept[shared], sets[shared])
+    assert kept.set_size.equals(sets.widened_size)
+    by_set = wide.groupby(["phenotype_id", "signal"])
+    assert by_set.size().equals(by_set.set_size.first())
+    if not prefix:
+        assert f"We widened {by_set.added.any().sum()} of" in methods_paragraph(results.summary)
+
+
 def test_a_genes_prior_has_not_seen_its_own_fold(twins, tmp_path):
     study = twin_study()
     study.values[1:12] = np.random.default_rng(0).normal(size=(11, 100))

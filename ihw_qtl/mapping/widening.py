@@ -1,0 +1,100 @@
+"""Credible sets, widened until they hold a cause even where one signal has two.
+
+SuSiE takes its effects to be independent after the data. So it explains two linked causes by one
+variant that tags both, and is too sure of it. Here one effect and two are weighed exactly.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.mapping.susie import COVERAGE, LEAST_RESIDUAL_SHARE, Candidates, CredibleSet
+
+ANCHORS = 64  # of two causes, one is among so many of the likeliest single ones
+_GROWTH = 16  # a large set grows by this part of itself at a time
+
+
+@dataclass(frozen=True)
+class Explanations:
+    """The posterior probabilities of one signal's causes, among distinct vectors."""
+
+    single: Floats
+    anchors: Ints
+    paired: Floats  # anchors × vectors
+
+    @classmethod
+    def of(cls, vectors: Floats, phenotype: Floats, df: int, prior: Floats, leads: Ints) -> Self:
+        """The last of `leads` is the signal's, and the others are adjusted for.
+
+        One cause and two are equally likely beforehand. Effects are normal, with the variance
+        that the lead suggests.
+        """
+        axes = np.linalg.qr(vectors[leads].T)[0]
+        explained = phenotype @ axes
+        noise = max(1 - explained @ explained, LEAST_RESIDUAL_SHARE) / max(df - len(leads), 1)
+        variance = max(explained[-1] ** 2 / noise - 1, 1)  # in units of the noise
+        products = vectors @ np.column_stack([phenotype, axes[:, :-1]])
+        loadings = products[:, 1:]
+        scores = (products[:, 0] - loadings @ explained[:-1]) / np.sqrt(noise)
+        precisions = np.maximum(1 - np.vecdot(loadings, loadings), 0) + 1 / variance
+        log_prior = np.log(prior) - np.log(variance) / 2
+        single = log_prior + (scores**2 / precisions - np.log(precisions)) / 2
+
+        anchors = np.argsort(-single, kind="stable")[:ANCHORS]
+        linkage = vectors[anchors] @ vectors.T - loadings[anchors] @ loadings.T
+        slopes = linkage / precisions[anchors, None]
+        precisions = np.maximum(precisions - slopes * linkage, 1 / variance)
+        paired = np.square(scores - slopes * scores[anchors, None]) / (2 * precisions)
+        paired += single[anchors, None] + log_prior
+        top = max(single.max(), paired.max())
+        single, paired = np.exp(single - top), np.exp(paired - top) / np.sqrt(precisions)
+        # Two causes come in either order, and the table has both only if both are anchors.
+        paired *= 2
+        paired[:, anchors] /= 2
+        total = single.sum() + paired.sum()
+        return cls(single / total, anchors, paired / total)
+
+    def missed(self, outside: Floats) -> tuple[float, Floats]:
+        """The chance that no cause is in a set, and how that rises with each of `outside`.
+
+        `outside` is the share of each vector's twins that the set lacks.
+        """
+        partners = self.paired @ outside
+        gains = self.single + outside[self.anchors] @ self.paired
+        gains[self.anchors] += partners
+        return float(self.single @ outside + partners @ outside[self.anchors]), gains
+
+
+def widened(
+    candidates: Candidates, phenotype: Floats, df: int, prior: Floats, sets: list[CredibleSet]
+) -> list[Ints]:
+    """Each set's variants, and then those that it needs as well, the most useful first."""
+    if not sets:
+        return []
+    pooled, shares = candidates.pooled(prior)
+    leads = candidates.vector_of[[found.variants[0] for found in sets]]
+    results = []
+    for found, lead in zip(sets, leads, strict=True):
+        lead_last = np.append(np.setdiff1d(leads, lead), lead)
+        causes = Explanations.of(candidates.vectors, phenotype, df, pooled, lead_last)
+        results.append(_grown(found.variants, causes, candidates.vector_of, shares))
+    return results
+
+
+def _grown(members: Ints, causes: Explanations, vector_of: Ints, shares: Floats) -> Ints:
+    others = np.setdiff1d(np.flatnonzero(shares), members, assume_unique=True)
+    while True:
+        vector, share = vector_of[others], shares[others]
+        outside = np.bincount(vector, share, len(causes.single)).astype(float)
+        missed, gains = causes.missed(outside)
+        if missed <= 1 - COVERAGE:
+            return members
+        gains = gains[vector] * share
+        count = min(len(members) // _GROWTH + 1, len(others))
+        best = np.flatnonzero(gains >= np.partition(gains, -count)[-count])
+        best = best[np.argsort(-gains[best], kind="stable")]
+        # No more than could be needed: together they gain at most the sum of their gains.
+        best = best[: np.searchsorted(np.cumsum(gains[best]), missed - (1 - COVERAGE)) + 1]
+        members, others = np.append(members, others[best]), np.delete(others, best)
