@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ihw_qtl.errors import InputError
 from ihw_qtl.formats.indexed_text import indexed_spans, text_of
 from ihw_qtl.formats.samples import Samples
@@ -20,7 +22,7 @@ from ihw_qtl.formats.streams import (
     whole_lines,
 )
 from ihw_qtl.formats.variants import Selection, VariantBlock, declared_autosomes
-from ihw_qtl.formats.vcf_fields import FIXED_FIELDS, RecordError
+from ihw_qtl.formats.vcf_fields import FIXED_FIELDS, NEWLINE, RecordError
 from ihw_qtl.formats.vcf_records import parse_records
 
 _BLOCK_BYTES = 2**21
@@ -145,7 +147,7 @@ class VcfFile:
             for lines in whole_lines(self.path, text_of(self.path, spans[contig])):
                 if not lines.startswith(start) and not lines.startswith((b"#", b"\n")):
                     raise InputError(f"{index} does not fit {self.path}. Index the file again.")
-                count += lines.count(b"\n")
+                count += int(np.count_nonzero(np.frombuffer(lines, np.uint8) == NEWLINE))
                 yield lines
 
     def _parse(

@@ -184,7 +184,10 @@ def _filter(
     low, high = dosages, dosages
     if missing.any():
         gaps = missing.mean(axis=1)
-        low, high = np.where(missing, 0, dosages), np.where(missing, 127, dosages)
+        if dosages.dtype == np.int8:  # MISSING_CALL is the least byte, or unsigned the greatest
+            low, high = np.maximum(dosages, 0), dosages.view(np.uint8)
+        else:
+            low, high = np.where(missing, 0, dosages), np.where(missing, 127, dosages)
     total = low.sum(axis=1, dtype=np.int32 if low.dtype == np.int8 else np.float64)
     af = total / np.maximum(block.alleles, 1)
     reasons = {
