@@ -2,18 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from math import gamma
 
 import numpy as np
-from scipy import special
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.covariates import unit_residuals
 from ihw_qtl.mapping.fit import Fit
 from ihw_qtl.mapping.pvalues import pvalues
-
-_SERIES = (1, -1 / 48, 1 / 2560, -61 / 7741440)  # of √((s / 2) / sinh(s / 2)), in s²
-_LEAST_SERIES_DF = 30
 
 
 def pair_statistics(
@@ -56,30 +51,10 @@ def _plain_statistics(
     r = products[variant, len(null) + phenotype] * scale
     scale *= np.array([fit.norm for fit in fits])[phenotype]
     r2, df = r * r, model.covariate_df - 1
-    p, neg_log10_p = one_term_pvalues(np.where(np.isnan(r2), 0, r2), df)
+    p, neg_log10_p = pvalues(np.where(np.isnan(r2), 0, r2), np.array(1), np.array(df))
     return {
         "slope": r * scale,
         "slope_se": np.sqrt(np.maximum(1 - r2, 0) / df) * scale,
         "pval_nominal": p,
         "neg_log10_p": neg_log10_p,
     }
-
-
-def one_term_pvalues(r2: Floats, df: int) -> tuple[Floats, Floats]:
-    """As `pvalues`, by a series where that has converged, which is for nearly all pairs.
-
-    With T = df / 2 - 1/4, p is in proportion to the integral of exp(-T s) / √(2 sinh(s / 2)) from
-    s = -log(1 - r²). Term by term it is a sum of incomplete gamma functions of u = T s.
-    """
-    rate = df / 2 - 0.25
-    is_far = (r2 > min(0.2, 200 / rate)) | (df < _LEAST_SERIES_DF)
-    u = -rate * np.log1p(-np.where(is_far, 0, r2))
-    # Γ(k + 1/2, u) = Γ(k + 1/2) (erfc(√u) + exp(-u) √u Σ uʲ / Γ(j + 3/2)), over j < k.
-    terms = [c * gamma(2 * n + 0.5) / rate ** (2 * n) for n, c in enumerate(_SERIES)]
-    powers = [sum(terms[j // 2 + 1 :]) / gamma(j + 1.5) for j in range(2 * len(terms) - 2)]
-    root = np.sqrt(u)
-    p = special.erfc(root) + np.exp(-u) * root * np.polyval(np.divide(powers, sum(terms))[::-1], u)
-    neg_log10_p = np.abs(np.log10(p))
-    if len(far := np.flatnonzero(is_far)):
-        p[far], neg_log10_p[far] = pvalues(r2[far], np.array(1), np.array(df))
-    return p, neg_log10_p

@@ -1,6 +1,7 @@
 """The F test in terms of the share of variance that the tested terms explain."""
 
 from functools import cache
+from math import gamma
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,8 @@ from ihw_qtl.arrays import Floats, Ints
 _SMALLEST_DIRECT = 1e-290
 _Z_STEP, _Z_CELLS = 2**-8, 2**11
 _LEAST_UNEXPLAINED = float(np.finfo(float).eps)
+# Within these limits, so many terms of the series leave an error below that of rounding.
+_TERMS, _LEAST_SERIES_DF, _MOST_SERIES_R2, _MOST_SERIES_SCORE = 7, 30, 0.45, 200
 
 
 def pvalues(r2: Floats, terms: Ints, residual_df: Ints | Floats) -> tuple[Floats, Floats]:
@@ -20,16 +23,56 @@ def pvalues(r2: Floats, terms: Ints, residual_df: Ints | Floats) -> tuple[Floats
     r2, terms, residual_df = np.broadcast_arrays(r2, terms, residual_df)
     unexplained = np.clip(1 - r2, _LEAST_UNEXPLAINED, 1)
     a = residual_df / 2
-    log_p = np.where(terms == 2, a * np.log(unexplained), 0.0)
-    p = np.exp(log_p)
-    one = terms == 1
-    p[one] = special.betainc(a[one], 0.5, unexplained[one])
+    log_p, p, one = np.zeros(r2.shape), np.ones(r2.shape), terms == 1
+    if (two := terms == 2).any():
+        log_p[two] = a[two] * np.log(unexplained[two])
+        p[two] = np.exp(log_p[two])
+    p[one] = _one_term(r2[one], residual_df[one])
     tail = one & (p < _SMALLEST_DIRECT)
     np.log(p, out=log_p, where=one & ~tail)
     if tail.any():
         log_p[tail] = _log_tail(a[tail], unexplained[tail])
         p[tail] = np.exp(log_p[tail])
     return p, np.abs(log_p) / np.log(10)
+
+
+def _one_term(r2: Floats, df: Ints | Floats) -> Floats:
+    """By a series for nearly all pairs, since that is ten times as fast as the Beta function."""
+    p, by_beta = np.empty(len(r2)), np.ones(len(r2), bool)
+    if len(r2) and df.dtype.kind == "i":
+        is_near = (r2 >= 0) & (r2 <= _MOST_SERIES_R2) & (r2 * df <= 2 * _MOST_SERIES_SCORE)
+        lowest = int(df.min())
+        for own in (lowest + np.flatnonzero(np.bincount(df - lowest))).tolist():
+            if own >= _LEAST_SERIES_DF:
+                chosen = is_near & (df == own)
+                p[chosen], by_beta[chosen] = _by_series(r2[chosen], own), False
+    unexplained = np.clip(1 - r2[by_beta], _LEAST_UNEXPLAINED, 1)
+    p[by_beta] = special.betainc(df[by_beta] / 2, 0.5, unexplained)
+    return p
+
+
+def _by_series(r2: Floats, df: int) -> Floats:
+    """With T = df / 2 - 1/4, p is in proportion to the integral of exp(-T s) / √(2 sinh(s / 2))
+    from s = -log(1 - r²). Term by term it is a sum of incomplete gamma functions of u = T s.
+    """
+    u = np.log1p(-r2) * (0.25 - df / 2)
+    total, root = np.zeros(len(u)), np.sqrt(u)
+    for coefficient in _polynomial(df):
+        total *= u
+        total += coefficient
+    return special.erfc(root) + np.exp(-u) * root * total
+
+
+@cache
+def _polynomial(df: int) -> list[float]:
+    """From Γ(k + ½, u) / Γ(k + ½) = erfc(√u) + exp(-u) √u Σ uʲ / Γ(j + 3/2), over j < k."""
+    # In powers of s²: sinh(s / 2) / (s / 2), and by Miller's recurrence its power of -1/2.
+    sinh, series = [4.0**-n / gamma(2 * n + 2) for n in range(_TERMS)], [1.0]
+    for n in range(1, _TERMS):
+        series.append(sum((k / 2 - n) * sinh[k] * series[n - k] for k in range(1, n + 1)) / n)
+    terms = [c * gamma(2 * n + 0.5) / (df / 2 - 0.25) ** (2 * n) for n, c in enumerate(series)]
+    powers = [sum(terms[j // 2 + 1 :]) / gamma(j + 1.5) for j in range(2 * _TERMS - 2)]
+    return [power / sum(terms) for power in reversed(powers)]
 
 
 def rough_neg_log10_p(r2: Floats, terms: int, residual_df: int) -> Floats:
