@@ -9,11 +9,27 @@ from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.limits import CIS_DISTANCE
 
 FAR = 2**53  # beyond any position
+_WORTH_A_TABLE, _DROPPED_BITS = 2**14, 15
 
 
 def distance(pos: Ints, start: Ints, end: Ints) -> Ints:
     """From a position to the nearer end of a BED interval; 0 inside it."""
     return np.maximum(np.maximum(start + 1 - pos, pos - end), 0)
+
+
+def bin_of(upper_edges: Ints | Floats, distances: Ints) -> Ints:
+    """As `np.searchsorted`, which is slow for unsorted values, from a table by leading bits."""
+    if distances.ndim != 1 or len(distances) < _WORTH_A_TABLE:
+        return np.searchsorted(upper_edges, distances)
+    of_edges, of_distances = (
+        np.maximum(values.astype(np.float32).view(np.int32) >> _DROPPED_BITS, 0)
+        for values in (upper_edges, distances)
+    )
+    edges_in = np.bincount(of_edges, minlength=2 ** (31 - _DROPPED_BITS))
+    bins = np.where(edges_in, -1, np.cumsum(edges_in)).take(of_distances)
+    beside_an_edge = np.flatnonzero(bins < 0)
+    bins[beside_an_edge] = np.searchsorted(upper_edges, distances[beside_an_edge])
+    return bins
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
-from ihw_qtl.genome.distance import FAR, Intervals, distance
+from ihw_qtl.genome.distance import FAR, Intervals, bin_of, distance
 from ihw_qtl.genome.prior_evidence import PriorEvidence
 
 # Long stripes of a fold serve as inner folds where there are too few whole ones.
@@ -114,11 +114,14 @@ class Strata:
     def _classes_per_level(self) -> int:
         return self.shape[1] // self.class_shape[0]
 
+    def stripe(self, pos: Ints) -> Ints:
+        return pos // STRIPE_LENGTH % self.stripes
+
     def _striped(self, pos: Ints, classes: Ints) -> Ints:
-        return pos // STRIPE_LENGTH % self.stripes * self.shape[1] + classes
+        return self.stripe(pos) * self.shape[1] + classes
 
     def bin(self, distances: Ints) -> Ints:
-        return np.searchsorted(self.edges, distances)
+        return bin_of(self.edges, np.asarray(distances))
 
     def group(
         self, chrom: str, pos: Ints, af: Floats, distances: Ints, rows: Ints | None = None

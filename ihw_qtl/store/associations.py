@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ihw_qtl.arrays import Bools, Floats, Ints
-from ihw_qtl.genome.folds import Region, locate
+from ihw_qtl.genome.folds import Region
 from ihw_qtl.genome.strata import Strata
 from ihw_qtl.store.files import written_whole
 from ihw_qtl.store.tables import metadata_of, with_metadata
@@ -127,14 +127,15 @@ class Pairs:
 
     def groups(self, strata: Strata) -> Ints:
         """The pairs must have been read with `placing_columns`."""
-        if self.chrom == SEVERAL and (strata.annotations or strata.evidence):
-            return np.concatenate([pairs.groups(strata) for pairs in self.by_chromosome()])
-        rows = phenotype_rows(strata, self.table["phenotype_id"]) if strata.phenotypes else None
-        return strata.group(self.chrom, self.positions, self["af"], self["distance"], rows)
+        return strata.stripe(self.positions) * (strata.size // strata.stripes) + self.cells(strata)
 
     def cells(self, strata: Strata) -> Ints:
         """Flat indices by variant class and bin, which is what weights depend on."""
-        return self.groups(strata) % (strata.size // strata.stripes)
+        if self.chrom == SEVERAL and (strata.annotations or strata.evidence):
+            return np.concatenate([pairs.cells(strata) for pairs in self.by_chromosome()])
+        rows = phenotype_rows(strata, self.table["phenotype_id"]) if strata.phenotypes else None
+        classes = strata.pair_class(self.chrom, self.positions, self["af"], rows)
+        return classes * strata.shape[2] + strata.bin(self["distance"])
 
 
 def placing_columns(strata: Strata) -> list[str]:
@@ -167,28 +168,27 @@ def read_pairs(
     With `encoded`, names come as dictionaries, which is quicker where few rows' are needed.
     """
     needed = {"pos", "af", "distance", "pval_nominal", *columns}
-    names = [name for name in SCHEMA.names if name in needed]
     for path in paths:
         facts = association_facts(path)
-        regions = [Region(*region) for region in facts["regions"]]
-        if facts.get("is_pool"):
-            if fold in (None, regions[0].fold):
-                for pairs in _read_pool(path, names, regions[0].fold):
-                    yield from [pairs] if joined else pairs.by_chromosome()
+        regions, is_pool = [Region(*region) for region in facts["regions"]], facts.get("is_pool")
+        if fold is not None and all(region.fold != fold for region in regions):
             continue
-        with pq.ParquetFile(path, pre_buffer=False, read_dictionary=_REPEATED * encoded) as file:
+        names = [name for name in SCHEMA.names if name in needed or (is_pool and name == "chrom")]
+        # A pool is cut where its chromosome changes, and that takes plain text.
+        dictionaries = [name for name in _REPEATED if encoded and not (is_pool and name == "chrom")]
+        with pq.ParquetFile(path, pre_buffer=False, read_dictionary=dictionaries) as file:
             for group in range(file.num_row_groups):
                 table = file.read_row_group(group, names, use_threads=False)
-                index = locate(regions, _positions(table))
-                # Pairs are sorted by position, so each region's are consecutive.
-                bounds = np.searchsorted(index, np.arange(len(regions) + 1))
-                for region, first, stop in zip(regions, bounds, bounds[1:], strict=False):
-                    if stop > first and fold in (None, region.fold):
-                        yield Pairs(region.chrom, region.fold, table.slice(first, stop - first))
+                if is_pool:
+                    pairs = Pairs(SEVERAL, regions[0].fold, table)
+                    yield from [pairs] if joined else pairs.by_chromosome()
+                else:
+                    yield from _by_region(table, regions, fold)
 
 
-def _read_pool(path: Path, names: list[str], fold: str) -> Iterator[Pairs]:
-    names = [name for name in SCHEMA.names if name in (*names, "chrom")]
-    with pq.ParquetFile(path, pre_buffer=False) as file:
-        for group in range(file.num_row_groups):
-            yield Pairs(SEVERAL, fold, file.read_row_group(group, names, use_threads=False))
+def _by_region(table: pa.Table, regions: list[Region], fold: str | None) -> Iterator[Pairs]:
+    """Pairs are sorted by position, so each region's are consecutive."""
+    positions = _positions(table)
+    for region in regions:
+        if fold in (None, region.fold) and (rows := region.span(positions)):
+            yield Pairs(region.chrom, region.fold, table.slice(rows.start, len(rows)))

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ihw_qtl.arrays import Floats, Ints
+from ihw_qtl.genome.distance import bin_of
 from ihw_qtl.genome.limits import CIS_DISTANCE
 
 _BAND_EDGES = (10_000, 100_000, CIS_DISTANCE)
@@ -37,7 +38,7 @@ class BinTable:
         return cls(encoded.dictionary.to_pylist(), lower, upper, sums[0], weights, thresholds)
 
     def bin_of(self, distances: Ints) -> Ints:
-        return np.searchsorted(self.upper, distances)
+        return bin_of(self.upper, distances)
 
     def bands(self) -> Ints:
         """Each bin's index among up to four broad ranges of distance."""

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ihw_qtl.genome.chromosomes import ChromosomeTable
-from ihw_qtl.genome.distance import Intervals
+from ihw_qtl.genome.distance import Intervals, bin_of
 from ihw_qtl.genome.strata import Strata, paper_edges
 from tests.brute_force import distance
 from tests.outside import shared
@@ -53,3 +53,13 @@ def test_bins_are_the_papers():
 )
 def test_chromosome_names(study, others, expected):
     assert list(map(ChromosomeTable([study, others]).matcher(study), others)) == expected
+
+
+@pytest.mark.parametrize("last", [2**40, np.inf])
+def test_bins_by_table_are_those_of_a_search(last):
+    rng = np.random.default_rng(0)
+    edges = np.unique(np.append((2 ** rng.uniform(0, 34, 200)).astype(int), [0, 10**8, 10**8 + 1]))
+    scattered = (2 ** rng.uniform(0, 50, 30_000)).astype(int)
+    distances = np.concatenate([scattered, edges - 1, edges, edges + 1])
+    edges = np.append(edges, last)
+    np.testing.assert_array_equal(bin_of(edges, distances), np.searchsorted(edges, distances))
