@@ -1,6 +1,7 @@
 """Runs one step as a job: python -m ihw_qtl.running.job STEP SETTINGS LOG NAME=VALUE …"""
 
 import errno
+import gc
 import inspect
 import json
 import logging
@@ -66,6 +67,7 @@ def run_job(arguments: list[str]) -> int:
     step, settings, log, *pairs = arguments
     started, logger = monotonic(), logging.getLogger("ihw_qtl")
     limit_libraries()
+    gc.set_threshold(100_000)  # steps make long lists and few cycles
     logging.raiseExceptions = False
     try:
         logging.basicConfig(

@@ -22,12 +22,16 @@ from ihw_qtl.running import job
 from ihw_qtl.running.catalogue import load_step
 
 # Loaded in this order while no job waits. Any other step is loaded when its first job comes.
-_STEPS_AHEAD = ["check_inputs", "read_genotypes", "fit_model", "learn_weights", "draw_figures"]
+_STEPS_AHEAD = [
+    *("check_inputs", "read_genotypes", "fit_model", "learn_weights"),
+    *("draw_figures", "trace_loci", "write_report"),
+]
 # What steps import only when they get there.
 _MODULES_AHEAD = [
     "ihw_qtl.formats.vcf",
     "ihw_qtl.stats.programme",
     "llvmlite.binding",
+    "pyarrow.acero",
     "matplotlib.backends.backend_svg",
     "matplotlib.backends.backend_pdf",
 ]
