@@ -13,6 +13,7 @@ from ihw_qtl.mapping.pvalues import least_r2
 from ihw_qtl.mapping.screen import Float32Screen, Screen, all_pairs
 from ihw_qtl.mapping.twins import Twins
 
+WORTH_COMPILING = 10**10  # products
 _WORTH_FINDING_TWINS = 2000  # phenotypes
 _GATHERED_VALUES = 2**15  # rows gathered for recomputation stay in cache
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.distance import Cutoffs, Intervals
+from ihw_qtl.mapping.scan import WORTH_COMPILING
 from ihw_qtl.stages.checks.outcome import Check, in_doubt, not_checked, passed
 from ihw_qtl.stages.checks.variant_sample import VariantSample
 from ihw_qtl.stats.clumped_counts import chance_of_count, clump_size
@@ -140,7 +141,8 @@ class Controls:
     def _scanner(self, rows: Ints, cutoff: float) -> Any:
         anywhere = Intervals(np.zeros(len(rows), np.int64), np.ones(len(rows), np.int64))
         cutoffs = Cutoffs(cutoff, cutoff)
-        return self._fits.scanner(rows, anywhere, window=None, cutoffs=cutoffs, compiled=False)
+        is_long = self._affordable() * len(rows) * self._samples > WORTH_COMPILING
+        return self._fits.scanner(rows, anywhere, window=None, cutoffs=cutoffs, compiled=is_long)
 
 
 def judge_shuffled(tail: Tail, first_threshold: float, slack: float, cure: str) -> Check:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ihw_qtl.genome.distance import Cutoffs, Intervals
+from ihw_qtl.mapping.scan import WORTH_COMPILING
 from ihw_qtl.stages.progress import Progress
 from ihw_qtl.stages.threads import map_in_order
 from ihw_qtl.store.design import block_size, tested_region
@@ -25,7 +26,6 @@ CHUNK_SCHEMA = pa.schema(
         **dict.fromkeys(["slope", "slope_se", "pval_nominal", "neg_log10_p"], pa.float64()),
     }
 )
-_WORTH_COMPILING = 10**10  # products
 
 
 def scan(
@@ -58,7 +58,7 @@ def scan(
             Intervals(starts[rows.start : rows.stop], ends[rows.start : rows.stop]),
             window=window,
             cutoffs=Cutoffs(*cutoffs),
-            compiled=part["tests"] * checked.samples > _WORTH_COMPILING,
+            compiled=part["tests"] * checked.samples > WORTH_COMPILING,
         )
         if part is parts[0]:
             logging.getLogger("ihw_qtl").info("screen: %s", scanner.screen_name)

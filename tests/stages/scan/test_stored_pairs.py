@@ -68,7 +68,7 @@ def test_chunks_threads_and_screen_change_no_byte(tmp_path, monkeypatch):
     config = simulate_study(tmp_path, Simulation(chromosomes=2, variants=7000, phenotypes=60))
     config |= {"output": str(tmp_path / "whole"), "phenotype_test": {"permutations": 100}}
     whole = run(config)
-    monkeypatch.setattr("ihw_qtl.stages.scan.scan._WORTH_COMPILING", 0)
+    monkeypatch.setattr("ihw_qtl.stages.scan.scan.WORTH_COMPILING", 0)
     monkeypatch.setattr("ihw_qtl.store.plan.Plan.permutation_chunks", lambda *_: 3)
 
     def on_threads(config):
