@@ -147,7 +147,8 @@ class VcfFile:
             for lines in whole_lines(self.path, text_of(self.path, spans[contig])):
                 if not lines.startswith(start) and not lines.startswith((b"#", b"\n")):
                     raise InputError(f"{index} does not fit {self.path}. Index the file again.")
-                count += int(np.count_nonzero(np.frombuffer(lines, np.uint8) == NEWLINE))
+                if contig != contigs[-1]:
+                    count += int(np.count_nonzero(np.frombuffer(lines, np.uint8) == NEWLINE))
                 yield lines
 
     def _parse(

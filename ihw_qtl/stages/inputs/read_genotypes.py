@@ -71,8 +71,9 @@ def read_genotypes(
                 sites = pa.table([*block.sites.columns, af], schema=_UNTESTED_SCHEMA)
                 offsets, is_packed = append_dosages(dosages, block.dosages[kept][:, order])
                 stored = _stored(sites, block, kept, offsets, is_packed)
-                for name in stored["chrom"].unique().to_pylist():
-                    rows = stored.filter(pc.equal(stored["chrom"], name))
+                for name in (names := stored["chrom"].unique().to_pylist()):
+                    is_alone = len(names) == 1
+                    rows = stored if is_alone else stored.filter(pc.equal(stored["chrom"], name))
                     if (chrom := match(name)) in checked.chromosomes:
                         pieces.add(str(chrom), rows)
                     else:
@@ -152,8 +153,10 @@ def _stored(
     sites: pa.Table, block: VariantBlock, kept: Bools, offsets: Ints, is_packed: bool
 ) -> pa.Table:
     details = pa.repeat("", len(sites)) if block.details is None else block.details
-    columns = [*sites.filter(kept).columns, offsets, np.full(len(offsets), is_packed)]
-    return pa.table([*columns, details.filter(kept)], schema=_UNSORTED_SCHEMA)
+    if not kept.all():
+        sites, details = sites.filter(kept), details.filter(kept)
+    columns = [*sites.columns, offsets, np.full(len(offsets), is_packed), details]
+    return pa.table(columns, schema=_UNSORTED_SCHEMA)
 
 
 def _note_reading(path: str, selection: Selection, finds_ploidy: bool, notes: Notes) -> None:
