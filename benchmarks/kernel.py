@@ -1,4 +1,4 @@
-"""The scan's kernel beside bare float32 matrix products, at 75 samples."""
+"""The scan's kernel beside bare float32 matrix products, at 75 samples and without LD."""
 
 import os
 import re
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import CORES, agree, show
 from ihw_qtl.genome.distance import Cutoffs, Intervals
+from ihw_qtl.mapping import screens
 from ihw_qtl.mapping.covariates import unit_residuals
 from ihw_qtl.mapping.kernels import compiler
 from ihw_qtl.mapping.models import Model
@@ -39,11 +40,12 @@ def _work(kind: str) -> tuple[float, int]:
             return 0
     else:
         start = np.arange(PHENOTYPES)
+        screens._WORTH_A_LINEAGE = 0 if kind == "sums" else PHENOTYPES + 1  # in this worker alone
         scanner = Scanner(
             *(Model("linear", no_covariates), residuals, norms, Intervals(start, start + 1)),
             window=None,
             cutoffs=Cutoffs(1e-4, 1e-4),
-            compiled=kind == "int8",
+            compiled=kind != "float32",
         )
 
         def run(block: np.ndarray) -> int:
@@ -77,7 +79,7 @@ def rate(kind: str = "bare", avx2: bool = False) -> tuple[float, int]:
 
 
 def main(_work_folder: Path) -> None:
-    kinds = "bare", "float32", "int8"
+    kinds = "bare", "float32", "int8", "sums"
     rates = [[rate(kind, avx2) for avx2 in (False, True)] for kind in kinds]
     stored = {pairs for row in rates[1:] for _, pairs in row}
     agree(len(stored) == 1 and min(stored) > 0, "the screens store different pairs")

@@ -49,7 +49,7 @@ class MixedScanner(Scanner):
         )
         lengths = self._lengths(directions, np.flatnonzero(sizes))
         gain = np.maximum((sizes / lengths).max(axis=1), 1e-3)
-        variant, phenotype, distances = self._candidates(directions, positions, gain)
+        variant, phenotype, distances = self._candidates(dosages, directions, positions, gain)
         products = self._exact_products(directions.vectors, variant, phenotype)
         products *= self._sizes[phenotype] / lengths[variant, self._model_of[phenotype]]
         pairs = self._stored(directions, variant, phenotype, distances, products)

@@ -1,20 +1,15 @@
 """The scan: screen every pair of a block of variants, then recompute the survivors in float64."""
 
-from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.distance import Cutoffs, Intervals, distance
-from ihw_qtl.mapping.int8_screen import Int8Screen
-from ihw_qtl.mapping.models import GENOTYPE_TERMS, Directions, Model
+from ihw_qtl.mapping.models import Directions, Model
 from ihw_qtl.mapping.pvalues import least_r2
-from ihw_qtl.mapping.screen import Float32Screen, Screen, all_pairs
-from ihw_qtl.mapping.twins import Twins
+from ihw_qtl.mapping.screens import Screens
 
-WORTH_COMPILING = 10**10  # products
-_WORTH_FINDING_TWINS = 2000  # phenotypes
 _GATHERED_VALUES = 2**15  # rows gathered for recomputation stay in cache
 
 
@@ -34,23 +29,16 @@ class Scanner:
     ) -> None:
         self.model, self.residuals, self.norms, self.intervals = model, residuals, norms, intervals
         self.window, self.cutoffs = window, cutoffs
-        self._int8 = None
-        # At a loose cutoff, the pairs within the 8-bit margin cost more than the products save.
-        if compiled and cutoffs.far <= 1e-3:
-            self._int8 = Int8Screen.if_possible(residuals, GENOTYPE_TERMS[model.name])
-
-    @cached_property
-    def _float32(self) -> Screen:
-        return Float32Screen(self.residuals)
+        self._screens = Screens(model, residuals, compiled=compiled)
 
     @property
     def screen_name(self) -> str:
-        return "int8" if self._int8 else "float32"
+        return self._screens.name(self.cutoffs.far)
 
     def scan(self, dosages: Floats, positions: Ints) -> dict[str, Any]:
         """The pairs at or below the cutoffs, by variant and then phenotype."""
         directions = self.model.directions(dosages)
-        variant, phenotype, distances = self._candidates(directions, positions)
+        variant, phenotype, distances = self._candidates(dosages, directions, positions)
         products = self._exact_products(directions.vectors, variant, phenotype)
         return self._stored(directions, variant, phenotype, distances, products)
 
@@ -81,55 +69,26 @@ class Scanner:
         return {name: column[stored] for name, column in pairs.items()}
 
     def _candidates(
-        self, directions: Directions, positions: Ints, gain: Floats | float = 1.0
+        self, dosages: Floats, directions: Directions, positions: Ints, gain: Floats | float = 1.0
     ) -> tuple[Ints, Ints, Ints]:
         """The pairs in the window, and their distances. A product may yet grow by `gain`."""
-        variant, phenotype = self._screened(directions, positions, gain)
+        searches = [(p, self._least_r2(directions, p), own) for p, own in self._spans(positions)]
+        variant, phenotype = self._screens.candidates(dosages, directions, gain, searches)
         start, end = self.intervals.start[phenotype], self.intervals.end[phenotype]
         distances = distance(positions[variant], start, end)
         inside = slice(None) if self.window is None else distances <= self.window
         return variant[inside], phenotype[inside], distances[inside]
 
-    def _screened(
-        self, directions: Directions, positions: Ints, gain: Floats | float
-    ) -> tuple[Ints, Ints]:
-        screen = partial(self._screen, directions, gain)
+    def _spans(self, positions: Ints) -> list[tuple[float, list[range]]]:
+        """Each cutoff, and the phenotypes for which it is the loosest."""
         cutoffs = self.cutoffs
         tested = self.intervals.near(positions[0], positions[-1], self.window)
         if cutoffs.near == cutoffs.far:
-            return screen(self._int8 or self._float32, cutoffs.far, [tested])
+            return [(cutoffs.far, [tested])]
         reach = cutoffs.boundary if self.window is None else min(cutoffs.boundary, self.window)
         near = self.intervals.near(positions[0], positions[-1], reach)
-        found = [screen(self._float32, max(cutoffs.near, cutoffs.far), [near])]
         far = [range(tested.start, near.start), range(near.stop, tested.stop)]
-        if any(far):
-            found.append(screen(self._int8 or self._float32, cutoffs.far, far))
-        variants, phenotypes = zip(*found, strict=True)
-        return np.concatenate(variants), np.concatenate(phenotypes)
-
-    def _screen(
-        self,
-        directions: Directions,
-        gain: Floats | float,
-        screen: Screen,
-        max_p: float,
-        spans: list[range],
-    ) -> tuple[Ints, Ints]:
-        """r² ≥ T is the same as Σ tested² / T + Σ adjusted-for² ≥ 1."""
-        least = self._least_r2(directions, max_p)
-        if least.min() <= 0:
-            return all_pairs(len(least), spans)
-        scales = np.ones(directions.vectors.shape[:2])
-        scales[: directions.tested] = least**-0.5 * gain
-        if sum(map(len, spans)) < _WORTH_FINDING_TWINS:
-            return screen.candidates(directions.vectors, scales, spans)
-        twins = Twins.among(np.hstack(list(directions.vectors * scales[..., None])))
-        distinct = twins.distinct
-        sets, phenotype = screen.candidates(
-            directions.vectors[:, distinct], scales[:, distinct], spans
-        )
-        variant, index = twins.members(sets)
-        return variant, phenotype[index]
+        return [(max(cutoffs.near, cutoffs.far), [near])] + [(cutoffs.far, far)] * any(far)
 
     def _least_r2(self, directions: Directions, max_p: float) -> Floats:
         df = self.model.covariate_df

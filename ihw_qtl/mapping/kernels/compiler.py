@@ -4,6 +4,10 @@ import ctypes
 from collections.abc import Callable, Sequence
 from functools import cache
 
+import numpy as np
+
+from ihw_qtl.arrays import Ints
+
 Kernel = Callable[..., None]
 
 _engines: list[object] = []  # own the compiled code
@@ -25,6 +29,15 @@ def byte_instructions() -> str | None:
     if has("avx512vnni") and has("avx512bw"):
         return "vnni"
     return "avx2" if has("avx2") and has("fma") else None
+
+
+def aligned(array: Ints) -> Ints:
+    """A contiguous copy that starts on a cache line."""
+    memory = np.empty(array.nbytes + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 def repeat(counter: str, stride: int, end: str | int, loop: str, after: str) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.covariates import row_norms
+from ihw_qtl.mapping.kernels.compiler import aligned
 from ihw_qtl.mapping.kernels.int8_tiles import LANES, VECTORS, runs_of_steps
 
 FLOAT_SLACK = 1e-5  # for the kernels' few float32 operations
@@ -78,15 +79,6 @@ class Packing:
         return levels, unit, row_norms(np.subtract(scaled, rounded, out=scaled)) * unit
 
 
-def _aligned(array: Ints) -> Ints:
-    """A contiguous copy that starts on a cache line."""
-    memory = np.empty(array.nbytes + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
-    copy[...] = array
-    return copy
-
-
 def in_panels(array: Ints | Floats) -> Ints:
     """Directions × variants × … as panels × … × groups × directions × lanes, padded with zeros."""
     directions, variants, *rest = array.shape
@@ -94,4 +86,4 @@ def in_panels(array: Ints | Floats) -> Ints:
     padded = np.zeros((directions, -(-variants // 64) * 64, *rest), array.dtype)
     padded[:, :variants] = array
     panels = padded.reshape(directions, -1, width // LANES, LANES, *rest)
-    return _aligned(panels.transpose(1, *range(4, panels.ndim), 2, 0, 3))
+    return aligned(panels.transpose(1, *range(4, panels.ndim), 2, 0, 3))

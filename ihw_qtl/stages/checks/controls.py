@@ -8,7 +8,7 @@ import numpy as np
 
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.genome.distance import Cutoffs, Intervals
-from ihw_qtl.mapping.scan import WORTH_COMPILING
+from ihw_qtl.mapping.screens import WORTH_COMPILING
 from ihw_qtl.stages.checks.outcome import Check, in_doubt, not_checked, passed
 from ihw_qtl.stages.checks.variant_sample import VariantSample
 from ihw_qtl.stats.clumped_counts import chance_of_count, clump_size

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ihw_qtl.genome.distance import Cutoffs, Intervals
-from ihw_qtl.mapping.scan import WORTH_COMPILING
+from ihw_qtl.mapping.screens import WORTH_COMPILING
 from ihw_qtl.stages.progress import Progress
 from ihw_qtl.stages.threads import map_in_order
 from ihw_qtl.store.design import block_size, tested_region

@@ -79,6 +79,17 @@ def test_every_pair_equals_generalised_least_squares(families, tmp_path, model):
     np.testing.assert_allclose(found.pval_nominal_x, found.pval_nominal_y, rtol=1e-5)
 
 
+def test_the_sums_store_the_same_pairs_under_a_kinship(families, tmp_path, monkeypatch, caplog):
+    config = families.write(tmp_path) | {"scan": {"kinship": "auto"}}
+    every = run(config, scan={"max_p": 1}).pairs
+    monkeypatch.setattr("ihw_qtl.stages.scan.scan.WORTH_COMPILING", 0)
+    monkeypatch.setattr("ihw_qtl.mapping.screens._WORTH_A_LINEAGE", 0)
+    with caplog.at_level("INFO", "ihw_qtl"):
+        screened = run(config, scan={"max_p": 0.2}).pairs
+    assert "screen: sums" in caplog.text
+    assert_same_pairs(screened, every[every.pval_nominal <= 0.2], ["pval_nominal"])
+
+
 def test_bxd_agrees_with_gemma(tmp_path):
     """GEMMA's score test takes n·r² where ours takes F, at the heritability of greatest plain
     likelihood. For a fifth of these phenotypes that runs to its bound, so they are left out."""
