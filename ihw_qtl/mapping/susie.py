@@ -57,6 +57,7 @@ class Posterior:
     pip: Floats  # per variant, the probability that it has an effect
     sets: list[CredibleSet]  # the strongest effect first
     converged: bool
+    alpha: Floats  # effects × variants, the strongest first: where each lies, with a set or not
 
 
 def susie(candidates: Candidates, phenotype: Floats, df: int, prior: Floats) -> Posterior:
@@ -65,14 +66,15 @@ def susie(candidates: Candidates, phenotype: Floats, df: int, prior: Floats) -> 
     Counting all samples instead would understate the noise, and make the sets too small.
     """
     if not (usable := int((candidates.vector_of >= 0).sum())):
-        return Posterior(np.zeros(len(prior)), [], True)
+        return Posterior(np.zeros(len(prior)), [], True, np.zeros((0, len(prior))))
     pooled, shares = candidates.pooled(prior)
     effects, converged = _fit(candidates.vectors, phenotype, df, pooled, min(EFFECTS, usable))
     found = sorted((e for e in effects if e.shrinkage), key=lambda effect: -effect.log_bayes_factor)
     alpha = np.zeros((len(found), len(prior)))
     for row, effect in zip(alpha, found, strict=True):
         row[:] = effect.alpha[candidates.vector_of] * shares
-    return Posterior(1 - (1 - alpha).prod(axis=0), _credible_sets(alpha, candidates), converged)
+    pip = 1 - (1 - alpha).prod(axis=0)
+    return Posterior(pip, _credible_sets(alpha, candidates), converged, alpha)
 
 
 @dataclass(frozen=True)
@@ -177,12 +179,16 @@ def _peak(z2: Floats, prior: Floats, low: float, high: float) -> tuple[float, fl
     return shrinkage, value
 
 
+def likeliest(alpha: Floats) -> Ints:
+    """The fewest variants that hold one effect."""
+    order = np.argsort(-alpha, kind="stable")
+    return order[: np.searchsorted(np.cumsum(alpha[order]), COVERAGE) + 1]
+
+
 def _credible_sets(alpha: Floats, candidates: Candidates) -> list[CredibleSet]:
-    """Per effect, the fewest variants that hold it. One spread over unlinked variants has none."""
+    """One per effect. One that is spread over unlinked variants has none."""
     sets: dict[frozenset[int], CredibleSet] = {}
-    for row in alpha:
-        order = np.argsort(-row, kind="stable")
-        variants = order[: np.searchsorted(np.cumsum(row[order]), COVERAGE) + 1]
+    for variants in map(likeliest, alpha):
         purity = _purity(candidates.vectors, np.unique(candidates.vector_of[variants]))
         if purity >= LEAST_PURITY:
             sets.setdefault(frozenset(variants.tolist()), CredibleSet(variants, purity))

@@ -13,7 +13,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import show
 from ihw_qtl.serial import SerialRun
 from validation.signals import agreement, planted
-from validation.signals.planted import ANYWHERE, LEARNED, NEAR, UNIFORM, WIDENED
+from validation.signals.planted import ANYWHERE, NEAR
+from validation.signals.refits import LEARNED, UNIFORM, WIDENED
 
 LEAST_CLOSE, LEAST_SAME_SETS = 0.999, 0.98
 LEAST_COVERAGE, LEAST_SHRINKAGE = 0.93, 0.25
@@ -51,20 +52,27 @@ def planted_causes(
             for seed in seeds
         ]
         found = {key: pd.concat(tables[key] for tables in runs) for key in runs[0]}
-        for (method, prior), sets in found.items():
+        for (method, prior), sets in sorted(found.items()):
             coverages = map(_coverage, (sets, sets[~sets["linked"]], sets[sets["linked"]]))
-            uniform = found.get((method, UNIFORM)) if prior == LEARNED else None
-            change = "" if uniform is None else f"{_size_ratio(sets, uniform) - 1:+.1%}"
-            size = f"{sets['size'].mean():.1f}"
-            rows.append((place, method, prior, len(sets), *coverages, size, change))
+            uniform = found.get((method, UNIFORM)) if prior != UNIFORM else None
+            rows.append((place, method, prior, len(sets), *coverages, *_sizes(sets, uniform)))
         learned, uniform = found[WIDENED, LEARNED], found[WIDENED, UNIFORM]
         if learned["cause"].notna().mean() < LEAST_COVERAGE:
             missed.append(f"the coverage of causes {place}")
         if place == NEAR and _size_ratio(learned, uniform) > 1 - LEAST_SHRINKAGE:
             missed.append("the sets' size")
     covered = ["hold a cause", "causes unlinked", f"causes with r² > {planted.LINKED**2:.2f}"]
-    show(["causes", "sets", "prior", "number", *covered, "mean size", "by the prior"], rows)
+    sizes = ["mean size", "against uniform", "for causes that both find"]
+    show(["causes", "sets", "prior", "number", *covered, *sizes], rows)
     return missed
+
+
+def _sizes(sets: pd.DataFrame, uniform: pd.DataFrame | None) -> list[str]:
+    mean = sets["size"].mean()
+    if uniform is None:
+        return [f"{mean:.1f}", "", ""]
+    ratios = mean / uniform["size"].mean(), _size_ratio(sets, uniform)
+    return [f"{mean:.1f}", *(f"{ratio - 1:+.1%}" for ratio in ratios)]
 
 
 def _size_ratio(learned: pd.DataFrame, uniform: pd.DataFrame) -> float:

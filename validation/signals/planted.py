@@ -13,10 +13,10 @@ from ihw_qtl.arrays import Floats
 from ihw_qtl.mapping.covariates import centre
 from ihw_qtl.serial import SerialRun
 from ihw_qtl.store.windows import Windows
-from validation.signals.agreement import peer_fits, problems
+from validation.signals import refits
+from validation.signals.refits import LEARNED, SUSIE, UNIFORM, WIDENED
 
 NEAR, ANYWHERE = "near", "anywhere"
-WIDENED, SUSIE, LEARNED, UNIFORM = "widened", "SuSiE's", "learned", "uniform"
 LINKED = 0.2  # |r|
 _EXPLAINED = (0.05, 0.1, 0.2, 0.4)
 _SCALE = 20_000  # bp, of the t distribution with 2 degrees of freedom that `simulate` uses
@@ -70,8 +70,10 @@ def planted_sets(
         (SUSIE, UNIFORM): run.layout.unweighted_signals,
     }
     tables = {key: pd.read_csv(path, sep="\t") for key, path in paths.items()}
+    if place == NEAR:
+        tables |= refits.by_other_priors(run, lambda distances: _chances(distances, place))
     if peer_every:
-        tables["susieR", LEARNED] = _peer_members(run, slice(None, None, peer_every))
+        tables |= refits.by_susie_r(run, slice(None, None, peer_every))
     found = {}
     for key, members in tables.items():
         pairs = zip(members["phenotype_id"], members["variant_id"], strict=True)
@@ -81,13 +83,3 @@ def planted_sets(
             size=("variant_id", "size"), cause=("cause", "first"), linked=("linked", "any")
         )
     return found
-
-
-def _peer_members(run: SerialRun, genes: slice) -> pd.DataFrame:
-    rows = [
-        (window.name, number, name)
-        for (window, _), fit in zip(problems(run, genes), peer_fits(run, genes), strict=True)
-        for number, members in enumerate(fit.sets)
-        for name in window.sites()["variant_id"].take(list(members)).to_pylist()
-    ]
-    return pd.DataFrame(rows, columns=["phenotype_id", "signal", "variant_id"])
