@@ -38,6 +38,7 @@ SCHEMA = pa.schema(
 )
 _TEXT = [field.name for field in SCHEMA if field.type == pa.string()]
 _REPEATED = [name for name in _TEXT if name != "variant_id"]
+_WITH_DICTIONARY = [*_TEXT, "pos", "af"]  # a variant has many pairs
 _NO_PAIRS = pa.Table.from_batches([], SCHEMA)
 _ROW_GROUP = 2**18
 SEVERAL = ""  # in place of a chromosome's name
@@ -62,7 +63,9 @@ def association_writer(
 
     with (
         written_whole(path) as temporary,
-        pq.ParquetWriter(temporary, schema, use_dictionary=_TEXT, write_statistics=["pos"]) as file,
+        pq.ParquetWriter(
+            temporary, schema, use_dictionary=_WITH_DICTIONARY, write_statistics=["pos"]
+        ) as file,
     ):
         yield write
         if len(pending):
