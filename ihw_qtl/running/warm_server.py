@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NoReturn
 
+from ihw_qtl.mapping.kernels.shared_code import SHARED_CODE
 from ihw_qtl.running import job
 from ihw_qtl.running.catalogue import load_step
 
@@ -122,6 +123,7 @@ class _Server:
 if __name__ == "__main__":
     gc.disable()
     job.limit_libraries()
+    SHARED_CODE.open()
     # The only other thread is that of Arrow's allocator, which is made for forks.
     warnings.filterwarnings("ignore", ".*multi-threaded, use of fork")
     _Server(socket.socket(fileno=int(sys.argv[1]))).serve()
