@@ -10,11 +10,10 @@ import numpy as np
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.fit import Fit
 from ihw_qtl.mapping.models import KINDS, Model
-from ihw_qtl.mapping.pvalues import pvalues, rough_neg_log10_p
+from ihw_qtl.mapping.pvalues import rough_neg_log10_p
 from ihw_qtl.mapping.window import Piece
 
 _ROUNDING = 1e-9  # correlations this close may give the same p-value
-_EXACT_SHARE = 0.4
 
 
 def null_scores(maxima: Floats, weights: Floats, model: Model) -> Floats:
@@ -22,16 +21,15 @@ def null_scores(maxima: Floats, weights: Floats, model: Model) -> Floats:
     scores = np.full((2, maxima.shape[2]), -np.inf)
     for kind in np.flatnonzero(maxima[:, -1].any(axis=1)):
         terms, df = map(int, model.terms_and_df(np.array(kind)))
-        r2, offsets = maxima[kind].astype(np.float64), np.log10(weights)
-        rough = np.where(r2 > 0, rough_neg_log10_p(r2, terms, df), -np.inf)
-        level, each = (rough + offsets[:, None]).argmax(axis=0), np.arange(r2.shape[1])
-        cells = np.array([level, np.full(len(each), len(r2) - 1)]), each
-        logs, added = rough[cells], np.array([offsets[level], np.zeros(len(each))])
-        # Only the strongest shape the Beta fit, and so only they need all their digits.
-        least = np.sort(logs + added, axis=1)[:, int((1 - _EXACT_SHARE) * len(each)), None]
-        strong = (logs + added >= least) & (logs > -np.inf)
-        logs[strong] = pvalues(r2[cells][strong], np.array(terms), np.array(df))[1]
-        np.maximum(scores, logs + added, out=scores)
+        # A level that has the maximum of a heavier one cannot win.
+        is_record = np.diff(maxima[kind], axis=0, prepend=np.float32(0)) > 0
+        logs = np.full(is_record.shape, -np.inf)
+        records = np.flatnonzero(is_record)
+        logs.ravel()[records] = rough_neg_log10_p(
+            maxima[kind].take(records).astype(float), terms, df
+        )
+        found = (logs + np.log10(weights)[:, None]).max(axis=0), logs.max(axis=0)
+        np.maximum(scores, found, out=scores)
     return scores
 
 

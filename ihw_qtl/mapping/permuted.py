@@ -8,7 +8,7 @@ import numpy as np
 from ihw_qtl.arrays import Floats, Ints
 from ihw_qtl.mapping.kernels.shuffle_kernel import compile_shuffle_kernel
 
-_PERMUTED_AT_ONCE, _DRAWN = 1024, 2**13
+_PERMUTED_AT_ONCE, _MOST_DRAWN = 1024, 2**15
 
 
 class Shuffler:
@@ -30,7 +30,9 @@ class Shuffler:
         state = np.array([0, self._samples - 1, 0], np.int64)
         while state[0] < len(orders):
             if not len(self._draws):
-                self._draws = self._generator.bit_generator.random_raw(_DRAWN).view(np.uint32)
+                # Each word is two draws, and a place takes about 1.4 of them.
+                words = min(int(0.75 * orders[state[0] :].size), _MOST_DRAWN)
+                self._draws = self._generator.bit_generator.random_raw(words).view(np.uint32)
             arrays = (array.ctypes.data for array in (orders, self._draws, state))
             kernel(*arrays, len(orders), self._samples - 1, len(self._draws))
             self._draws = self._draws[state[2] :]

@@ -1,5 +1,7 @@
 """Permutation p-values, with the tail smoothed by a Beta distribution where one fits."""
 
+from math import atan2, cos, exp, sin
+
 import numpy as np
 from scipy import special
 
@@ -9,6 +11,7 @@ _TIE = 1e-3  # permutations run in single precision
 _IMPLAUSIBLE = 1e-4
 _TAIL_SHARE = 0.25
 _DIFFERENCE = 1e-3
+_FACTORS = np.exp(_DIFFERENCE * np.array([-1, 0, 1]))
 FIRST_LOOK = 119  # permutations; Storey's λ = 0.85 is then one of the possible p-values
 
 
@@ -26,28 +29,35 @@ def fit_beta_tail(smallest: Floats, count: int) -> tuple[float, float] | None:
         return None
     logs, complements = np.log(smallest).sum(), np.log1p(-smallest).sum()
 
-    def likelihood(log_a: Floats, log_b: Floats) -> Floats:
-        a, b = np.exp(log_a), np.exp(log_b)
+    def likelihood(a: Floats, b: Floats) -> Floats:
         beyond = (count - len(smallest)) * np.log1p(-special.betainc(a, b, smallest[-1]))
         return a * logs + b * complements - len(smallest) * special.betaln(a, b) + beyond
 
-    # Newton's method by differences.
-    shapes = np.log(_as_if_independent(smallest, count))
-    offsets = _DIFFERENCE * np.array([-1, 0, 1])
-    for _ in range(50):
-        with np.errstate(all="ignore"):
-            grid = likelihood(shapes[0] + offsets[:, None], shapes[1] + offsets)
-            gradient = np.array([grid[2, 1] - grid[0, 1], grid[1, 2] - grid[1, 0]]) / 2
-            cross = (grid[2, 2] - grid[2, 0] - grid[0, 2] + grid[0, 0]) / 4
-            curvature = [[np.diff(grid[:, 1], 2)[0], cross], [cross, np.diff(grid[1], 2)[0]]]
-        if not np.isfinite(grid).all():
-            return None
-        sizes, axes = np.linalg.eigh(curvature)
-        step = _DIFFERENCE * axes @ (gradient @ axes / np.maximum(np.abs(sizes), 1e-12))
-        shapes += step / max(np.abs(step).max(), 1)
-        if np.abs(step).max() < 1e-4:
-            return float(np.exp(shapes[0])), float(np.exp(shapes[1]))
+    a, b = _as_if_independent(smallest, count)
+    with np.errstate(all="ignore"):
+        for _ in range(50):
+            if not np.isfinite(grid := likelihood(a * _FACTORS[:, None], b * _FACTORS)).all():
+                return None
+            step = _newton_step(grid.tolist())
+            length = max(map(abs, step))
+            a, b = a * exp(step[0] / max(length, 1)), b * exp(step[1] / max(length, 1))
+            if length < 1e-4:
+                return a, b
     return None
+
+
+def _newton_step(grid: list[list[float]]) -> tuple[float, float]:
+    """Uphill in the shapes' logarithms, from 3 × 3 values. NumPy is slow at this size."""
+    gradient = (grid[2][1] - grid[0][1]) / 2, (grid[1][2] - grid[1][0]) / 2
+    in_a, in_b = grid[2][1] - 2 * grid[1][1] + grid[0][1], grid[1][2] - 2 * grid[1][1] + grid[1][0]
+    cross = (grid[2][2] - grid[2][0] - grid[0][2] + grid[0][0]) / 4
+    # Along each of the curvature's two axes.
+    angle, step_a, step_b = atan2(2 * cross, in_a - in_b) / 2, 0.0, 0.0
+    for x, y in ((cos(angle), sin(angle)), (-sin(angle), cos(angle))):
+        curvature = in_a * x * x + 2 * cross * x * y + in_b * y * y
+        along = _DIFFERENCE * (gradient[0] * x + gradient[1] * y) / max(abs(curvature), 1e-12)
+        step_a, step_b = step_a + along * x, step_b + along * y
+    return step_a, step_b
 
 
 def early_pvalue(observed: float, permuted: Floats) -> float | None:

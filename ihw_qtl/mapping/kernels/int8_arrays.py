@@ -5,7 +5,7 @@ Cauchy and Schwarz. Both rounding errors are measured, and the integer products 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -61,10 +61,7 @@ class Packing:
         """Per vector, the greatest length of the samples that go into one short sum."""
         if self.instructions == "vnni":
             return np.zeros(len(vectors))
-        sample = np.arange(self.samples)
-        part = sample // (4 * self._runs[1]) * 2 + sample // 2 % 2
-        members = np.eye(2 * self._runs[0], dtype=vectors.dtype)[part]
-        return np.sqrt((np.square(vectors) @ members).max(axis=1))
+        return np.sqrt((_parts(self.samples, *self._runs) @ np.square(vectors).T).max(axis=0))
 
     def _rounded(self, vectors: Floats, most: int, longest_part: Floats) -> Rounded:
         runs, steps = self._runs
@@ -77,6 +74,13 @@ class Packing:
         levels = np.zeros((len(vectors), 4 * runs * steps), np.int8)
         levels[:, : self.samples] = rounded
         return levels, unit, row_norms(np.subtract(scaled, rounded, out=scaled)) * unit
+
+
+@cache
+def _parts(samples: int, runs: int, steps: int) -> Floats:
+    """Short sums × samples: 1 where the sample goes into the sum."""
+    sample = np.arange(samples)
+    return np.eye(2 * runs, dtype=np.float32)[:, sample // (4 * steps) * 2 + sample // 2 % 2]
 
 
 def in_panels(array: Ints | Floats) -> Ints:
