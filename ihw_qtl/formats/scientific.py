@@ -13,6 +13,9 @@ _REACH = 330  # of the exponents
 _EXPONENTS = np.arange(-_REACH, _REACH + 1)
 _HALF_SCALES = 10.0 ** ((6 - _EXPONENTS) / 2)  # applied twice, since the whole can overflow
 _TAIL_LENGTHS = 7 + (np.abs(_EXPONENTS) >= 100)
+# By the binary exponent, which leaves two decimal ones. That is quicker than a logarithm.
+_LEAST_EXPONENTS = (np.arange(-1023, 1024) * np.log10(2) + _REACH).astype(np.int64)
+_NEXT_POWERS = np.array([float(f"1e{index - _REACH + 1}") for index in _LEAST_EXPONENTS])
 
 
 def _words(texts: list[bytes]) -> Any:
@@ -60,7 +63,10 @@ def scientific_cells(columns: Sequence[Floats]) -> pa.Array:
 
 def _decimal(sizes: Floats) -> tuple[Ints, Ints]:
     """The seven digits, and the exponent's index in the tables."""
-    exponent = (np.log10(sizes + (sizes == 0)) + _REACH).astype(np.int64)
+    binary = sizes.view(np.int64) >> 52
+    exponent = _LEAST_EXPONENTS.take(binary) + (sizes >= _NEXT_POWERS.take(binary))
+    tiny = np.flatnonzero(binary == 0)
+    exponent[tiny] = np.log10(sizes[tiny] + (sizes[tiny] == 0)) + _REACH
     scale = _HALF_SCALES.take(exponent)
     digits = np.rint(sizes * scale * scale).astype(np.int64)
     rounded_up = np.flatnonzero(digits == 10**7)
