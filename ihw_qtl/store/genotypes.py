@@ -109,6 +109,18 @@ class ChromosomeGenotypes:
                 dosages[first:stop] = values.reshape(stop - first, -1)[:, : self._samples]
         return dosages
 
+    def distinct_dosages(self, variants: range) -> tuple[Floats, Floats, Ints]:
+        """Dosages and frequencies, and each variant's row in them. Packed twins share a row."""
+        rows, size = slice(variants.start, variants.stop), -(-self._samples // 4)
+        offset, af, part = self._offset[rows], self.af[rows], self._part[rows]
+        if not self._is_packed[rows].all() or (np.diff(offset) != size).any() or np.ptp(part):
+            return self.dosages(variants), af, np.arange(len(variants))
+        codes = np.fromfile(self._dosages[part[0]], (np.uint8, size), len(af), offset=offset[0])
+        keys = np.hstack([af[:, None].view(np.uint8), codes]).view(f"V{8 + size}").ravel()
+        _, firsts, row = np.unique(keys, return_index=True, return_inverse=True)
+        dosages = _UNPACKED.take(codes[firsts], axis=0).reshape(len(firsts), -1)
+        return dosages[:, : self._samples], af[firsts], row
+
 
 class Genotypes:
     """The parts that `read_genotypes` wrote, each with some chromosomes."""

@@ -1,6 +1,5 @@
 """Every pair of a block of variants, as the compressed rows of the export."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -24,7 +23,7 @@ from ihw_qtl.store.windows import STATISTICS
 COLUMNS = [*SCHEMA.names, "n", "ma_samples", "ma_count"]
 _PAIRS_AT_ONCE = 2**17
 _DOSAGES_AT_ONCE = 2**21
-_UNSAFE = re.compile(rb'\0[-+=@]|["\t\r\n]')
+_UNSAFE = b"\0-", b"\0+", b"=", b"@", b'"', b"\t", b"\r", b"\n"
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class CisRows:
         """By variant, and then by phenotype."""
         genotypes, phenotypes = run.tested.genotypes, run.tested.phenotypes
         sites = genotypes.variants.slice(run.variants.start, len(run.variants))
-        pos, dosages = sites["pos"].to_numpy(), genotypes.dosages(run.variants)
+        pos, (dosages, af, kind) = sites["pos"].to_numpy(), genotypes.distinct_dosages(run.variants)
         near = phenotypes.intervals.near(pos[0], pos[-1], self._window)
         start, end = (
             ends[near.start : near.stop]
@@ -73,17 +72,26 @@ class CisRows:
         first, stop = Intervals(start, end).spans(pos, self._window)
         index = np.arange(len(pos))[:, None]
         variant, phenotype = np.nonzero((first <= index) & (index < stop))
-        row = phenotypes.rows[near.start] + phenotype
-        found = pair_statistics(self._fits.of, dosages, variant, row)
+        tests, test = _distinct(kind[variant] * len(near) + phenotype)
+        own_kind, own_phenotype = np.divmod(tests, len(near))
+        rows = phenotypes.rows[near.start] + own_phenotype
+        found = pair_statistics(self._fits.of, dosages, own_kind, rows)
         distances = distance(pos[variant], start[phenotype], end[phenotype])
         lines = _joined(
             (self._names.slice(phenotypes.rows[near.start], len(near)), phenotype),
             (_site_cells(sites, run.tested.region.chrom), variant),
             (pa.array(distances).cast(pa.string()), np.arange(len(variant))),
-            (scientific_cells([found[name] for name in STATISTICS]), np.arange(len(variant))),
-            (_count_cells(dosages, sites["af"].to_numpy()), variant),
+            (scientific_cells([found[name] for name in STATISTICS]), test),
+            (_count_cells(dosages, af), kind[variant]),
         )
         return Packed.of(lines, pos[variant])
+
+
+def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """As `np.unique` with the inverse, without sorting."""
+    occurs = np.zeros(keys.max() + 1, bool)
+    occurs[keys] = True
+    return np.flatnonzero(occurs), np.cumsum(occurs).take(keys) - 1
 
 
 def _joined(*pieces: tuple[pa.Array, Ints]) -> pa.Array:
@@ -105,7 +113,8 @@ def _site_cells(sites: pa.Table, chrom: str) -> pa.Array:
     pos, af = sites["pos"].combine_chunks().cast(pa.string()), sites["af"].to_numpy()
     names = [sites[key].combine_chunks().fill_null("NA") for key in ("variant_id", "ref", "alt")]
     # Searching all names at once is much faster than protecting each, and seldom finds anything.
-    if _UNSAFE.search(text_bytes(pc.binary_join_element_wise("", *names, "\0"))):
+    text = bytes(text_bytes(pc.binary_join_element_wise("", *names, "\0")))
+    if any(mark in text for mark in _UNSAFE):
         names = [_cells(column) for column in names]
     named = pc.binary_join_element_wise("", names[0], chrom, pos, *names[1:], "\t")
     return pc.binary_join_element_wise(named, scientific_cells([af]), "\t", "")
@@ -131,7 +140,8 @@ def minor_allele_counts(dosages: Floats, af: Floats) -> tuple[Ints, Ints]:
     is_major = af > 0.5
     alleles = np.rint(copies / np.where(is_major, af, 1))
     ploidy, uneven = np.divmod(alleles, called)
-    above = dosages > np.where(is_major, ploidy - 0.5, 0.5)[:, None]
+    above = dosages > 0.5
+    above[is_major] = dosages[is_major] > ploidy[is_major, None] - 0.5
     counted = np.bitwise_count(np.packbits(above, axis=1)).sum(axis=1, dtype=np.int64)
     carriers = np.where(is_major, np.where(uneven, -1, called - counted), counted)
     copies = np.where(is_major, alleles - copies, copies)

@@ -50,6 +50,7 @@ def test_rows_are_the_tests_in_the_window(tmp_path, monkeypatch, capsys, scan):
 
 def test_with_defaults_it_is_a_megabase_and_the_stored_pairs_stay(study, tmp_path):
     study.dosages[::5, :4] = np.nan
+    study.dosages[1::4], study.dosages[2::4] = study.dosages[::4], 2 - study.dosages[::4]
     plain, results = (run(study.write(tmp_path / f"{on}"), export=on) for on in (False, True))
     rows = exported(results)
     assert_same_pairs(rows, brute_force.all_pairs(study, 1_000_000), rtol=DIGITS)
