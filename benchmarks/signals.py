@@ -48,7 +48,7 @@ def _fine_mapping(folder: Path) -> list[str]:
 
 
 def _export(work: Path) -> list[str]:
-    """At a human tissue's density of variants and genes. The jobs' start-up counts."""
+    """At a human tissue's density of variants and genes. The best of three is judged."""
     rows, rates, peaks = [], [], []
     for megabases in (30, 150):
         folder = work / f"export-{megabases}"
@@ -62,12 +62,15 @@ def _export(work: Path) -> list[str]:
             phenotypes=megabases * 20 // 3,
         )
         config |= {"output": "results", "export": True, "scan": {"window": 10**6}}
-        run = run_workflow(folder, config, "--", "results/cis/chr1.tsv.gz", cores=1)
+        target = "results/cis/chr1.tsv.gz"
+        runs = [run_workflow(folder, config, "--", target, cores=1) for _ in range(3)]
+        run = min(runs, key=lambda run: run.job_seconds("export_pairs"))
         pairs = json.loads((run.folder / "work/export.json").read_text("utf-8"))["export"]["pairs"]
         rates.append(pairs / run.job_seconds("export_pairs"))
         peaks.append(run.peak("export_pairs"))
         size = (run.folder / "cis/chr1.tsv.gz").stat().st_size
-        rows.append((f"{pairs:,}", f"{rates[-1] / 1e6:.2f}", peaks[-1], f"{size / pairs:.0f}"))
+        each = ", ".join(f"{pairs / own.job_seconds('export_pairs') / 1e6:.2f}" for own in runs)
+        rows.append((f"{pairs:,}", each, peaks[-1], f"{size / pairs:.0f}"))
     show(["pairs exported", "million per second", "peak MiB", "bytes per pair"], rows)
     seconds = _locus(folder, config)
     print(f"`ihw-qtl locus` in the larger study, with its plot: {seconds:.1f} s\n")
