@@ -35,8 +35,9 @@ class Packed:
     @classmethod
     def of(cls, lines: pa.Array, positions: Ints) -> "Packed":
         """From a freshly computed array of strings that end in a newline."""
-        starts = np.frombuffer(lines.buffers()[1], np.int32)[: len(lines) + 1]
-        blocks = _blocks(memoryview(lines.buffers()[2])[: starts[-1]])
+        _, offsets, text = lines.cast(pa.large_string()).buffers()
+        starts = np.frombuffer(offsets, np.int64)[: len(lines) + 1]
+        blocks = _blocks(memoryview(text)[: starts[-1]])
         places = np.array([0, *accumulate(map(len, blocks))])
         windows = np.maximum(positions - 1, 0) >> _WINDOW_BITS
         firsts = np.flatnonzero(np.diff(windows, prepend=-1))

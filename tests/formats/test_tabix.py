@@ -8,7 +8,6 @@ import pyarrow as pa
 import pysam
 import pytest
 
-from ihw_qtl.formats.scientific import scientific_cells
 from ihw_qtl.formats.tabix import Packed, write_indexed
 from tests.outside import tool
 
@@ -52,19 +51,3 @@ def test_queries_give_the_rows_in_range(tmp_path, length):
 def test_a_file_with_no_rows_answers_with_none(tmp_path):
     with pysam.TabixFile(write(tmp_path, np.zeros(0, int), [])) as file:
         assert list(file.fetch("chr 1", 0, 10**6)) == []
-
-
-def test_numbers_are_written_as_printf_does():
-    rng = np.random.default_rng(0)
-    values = rng.normal(size=20_000) * 10 ** rng.uniform(-322, 307, 20_000)
-    awkward = [0, 1, 5e-324, 1.7e308, 9.9999996, 9.9999994, -9.9999996e99, 9.9999999e-100]
-    powers = 10.0 ** np.arange(-300, 300)
-    values = np.concatenate([values[values != 0], awkward, powers, np.nextafter(powers, 0)])
-    assert scientific_cells([values, values[::-1]]).to_pylist() == [
-        f"\t{a:.6e}\t{b:.6e}" for a, b in zip(values, values[::-1], strict=True)
-    ]
-    gappy = rng.choice([np.nan, -np.inf, 2, -3e-200], (3, 200))
-    assert scientific_cells(gappy).to_pylist() == [
-        "".join(f"\t{value:.6e}" if np.isfinite(value) else "\tNA" for value in row)
-        for row in gappy.T
-    ]

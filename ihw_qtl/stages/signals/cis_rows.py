@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ihw_qtl.arrays import Floats, Ints
-from ihw_qtl.formats.scientific import scientific_cells
+from ihw_qtl.formats.lines import tab_separated
 from ihw_qtl.formats.tabix import Packed
 from ihw_qtl.formats.tsv import as_text, text_bytes
 from ihw_qtl.genome.distance import Intervals, distance
@@ -77,12 +77,14 @@ class CisRows:
         rows = phenotypes.rows[near.start] + own_phenotype
         found = pair_statistics(self._fits.of, dosages, own_kind, rows)
         distances = distance(pos[variant], start[phenotype], end[phenotype])
-        lines = _joined(
+        samples = np.full(len(dosages), dosages.shape[1])
+        lines = tab_separated(
             (self._names.slice(phenotypes.rows[near.start], len(near)), phenotype),
             (_site_cells(sites, run.tested.region.chrom), variant),
-            (pa.array(distances).cast(pa.string()), np.arange(len(variant))),
-            (scientific_cells([found[name] for name in STATISTICS]), test),
-            (_count_cells(dosages, af), kind[variant]),
+            distances,
+            (tab_separated(*(found[name] for name in STATISTICS)), test),
+            (tab_separated(samples, *minor_allele_counts(dosages, af)), kind[variant]),
+            newline=True,
         )
         return Packed.of(lines, pos[variant])
 
@@ -94,37 +96,20 @@ def _distinct(keys: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(occurs), np.cumsum(occurs).take(keys) - 1
 
 
-def _joined(*pieces: tuple[pa.Array, Ints]) -> pa.Array:
-    """Lines, each of one chosen text per piece. One gather is twice as fast as Arrow's join."""
-    texts = [text for text, _ in pieces]
-    firsts = np.cumsum([0, *map(len, texts[:-1])])
-    chosen = np.column_stack([indices for _, indices in pieces]) + firsts
-    _, offsets, data = pa.concat_arrays(texts).take(chosen.ravel()).buffers()
-    starts = np.frombuffer(offsets, np.int32)[: chosen.size + 1 : len(pieces)].copy()
-    return pa.StringArray.from_buffers(len(chosen), pa.py_buffer(starts), data)
-
-
 def _cells(column: pa.Array) -> pa.Array:
     """tabix knows no quotes, so a tab or a line break in a name becomes a space."""
     return as_text(pc.replace_substring_regex(column, r"[\t\r\n]", " "))
 
 
 def _site_cells(sites: pa.Table, chrom: str) -> pa.Array:
-    pos, af = sites["pos"].combine_chunks().cast(pa.string()), sites["af"].to_numpy()
     names = [sites[key].combine_chunks().fill_null("NA") for key in ("variant_id", "ref", "alt")]
     # Searching all names at once is much faster than protecting each, and seldom finds anything.
     text = bytes(text_bytes(pc.binary_join_element_wise("", *names, "\0")))
     if any(mark in text for mark in _UNSAFE):
         names = [_cells(column) for column in names]
-    named = pc.binary_join_element_wise("", names[0], chrom, pos, *names[1:], "\t")
-    return pc.binary_join_element_wise(named, scientific_cells([af]), "\t", "")
-
-
-def _count_cells(dosages: Floats, af: Floats) -> pa.Array:
-    carriers, copies = minor_allele_counts(dosages, af)
-    cells = [as_text(pa.array(carriers, mask=carriers < 0)), as_text(pa.array(copies))]
-    joined = pc.binary_join_element_wise("", str(dosages.shape[1]), *cells, "\t")
-    return pc.binary_join_element_wise(joined, "\n", "")
+    chroms = pa.array([chrom]), np.zeros(len(sites), np.int64)
+    pos, af = sites["pos"].to_numpy(), sites["af"].to_numpy()
+    return tab_separated(names[0], chroms, pos, *names[1:], af)
 
 
 def minor_allele_counts(dosages: Floats, af: Floats) -> tuple[Ints, Ints]:
